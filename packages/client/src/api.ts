@@ -1,0 +1,198 @@
+import type { Duration, Host, JobInput, JobSpec, JobState, Registry, Rendered } from "@hpc/core";
+import type { PollingStrategy } from "./polling.ts";
+import type { AttemptStatus, JobDetails, JobStatus, Neighbours, Transition } from "./status.ts";
+
+export interface ClientOptions {
+  registry: Registry;
+  /** Where new jobs go. Default: the first registered scheduler that is installed. */
+  scheduler?: string;
+  /** Checked against that scheduler's schema. */
+  schedulerOptions?: unknown;
+  /** Holds the index. Default: `HPC_HOME`, or else `~/.hpc`. */
+  home?: string;
+  /** Holds the job folders. `~` and `$USER` are expanded. Default: `jobs` in the home. */
+  jobsDir?: string;
+  /** Default: this machine. */
+  host?: Host;
+  /** Keys for jobs that do not set them. */
+  defaults?: JobInput;
+  /** Recorded with each job. */
+  profile?: string;
+  retention?: Retention;
+  /** How often waiters ask the scheduler. Default: every 30 s. */
+  polling?: PollingStrategy;
+  /** How long a job may be missing before it is `LOST`. Default 2 min. */
+  lostAfter?: Duration | string;
+  /** The Node that follow-up jobs use. Default: `HPC_NODE`, or else this one. */
+  node?: string;
+  /** Resources for follow-up jobs. */
+  followUp?: JobInput;
+  /** For a bundled program: the file that follow-up jobs run, which must call `runFollowUp`. */
+  entryPoint?: string;
+}
+
+export interface Retention {
+  /** Default 30 days after the job's end. */
+  folders?: Duration | string;
+  /** Default 90 days. */
+  records?: Duration | string;
+  /** Keep the folder of a job that failed for as long as its record. Default true. */
+  keepFailed?: boolean;
+}
+
+export interface Client {
+  /**
+   * Stores the job, then hands it to the scheduler. Bad input throws a `SpecError` before anything is stored.
+   * A job that the scheduler refuses for good comes back `FAILED`, with cause `REJECTED`.
+   */
+  submit(job: JobInput): Promise<Job>;
+  /** Checks all the jobs, then submits them. Those that differ only in what they run go as one array. */
+  submitMany(jobs: readonly JobInput[]): Promise<Job[]>;
+  /** One task for each input, as one job. `{}` in `cmd`, `args` or `shell` is the input, as is `HPC_ITEM`. */
+  map(job: JobInput, inputs: readonly string[]): Promise<Job>;
+  /** Adopts jobs that were submitted elsewhere. If any id is unknown, none is adopted. */
+  attach(schedulerJobIds: readonly string[]): Promise<Job[]>;
+  /** A batch script that runs by hand. Nothing is stored. */
+  render(job: JobInput): Promise<Rendered>;
+  /** What `submit` (or `map`, with `inputs`) would send. Nothing is stored. */
+  dryRun(job: JobInput, inputs?: readonly string[]): Promise<DryRun>;
+
+  /** By id, a unique prefix of it, or the scheduler's id. Throws a `NotFoundError`. */
+  get(id: string): Promise<Job>;
+  /** Moves all work on, then lists the active jobs, oldest first. */
+  list(filter?: ListFilter): Promise<JobStatus[]>;
+  /** Moves all work on, then describes these jobs. */
+  status(ids: readonly string[]): Promise<JobDetails[]>;
+  attempts(id: string): Promise<AttemptStatus[]>;
+  transitions(id: string): Promise<Transition[]>;
+  neighbours(id: string): Promise<Neighbours>;
+  /** Returns when each job has reached `until` or ended: see `hasReached`. Throws a `TimeoutError`. */
+  wait(ids: readonly string[], options?: WaitOptions): Promise<JobStatus[]>;
+  logs(id: string, options?: LogOptions): AsyncIterable<LogChunk>;
+
+  /** These three check afterwards that the scheduler obeyed, and throw a `SchedulerError` if it did not. */
+  cancel(ids: readonly string[]): Promise<JobStatus[]>;
+  hold(ids: readonly string[]): Promise<JobStatus[]>;
+  release(ids: readonly string[]): Promise<JobStatus[]>;
+  /** Runs again what failed or was cancelled, with `changes` such as more memory. */
+  retry(id: string, changes?: JobInput): Promise<JobStatus>;
+
+  /**
+   * Moves all work on once: finds submissions that were cut short, reads states, sends retries. Returns the
+   * jobs that were active. With `ifDue`, it does nothing when another process has just done so.
+   */
+  reconcile(options?: { ifDue?: boolean }): Promise<JobStatus[]>;
+  /** Removes what has outlived the retention. */
+  cleanup(options?: { dryRun?: boolean }): Promise<CleanupResult>;
+  /** Rebuilds the index from the job folders. */
+  repair(): Promise<RepairResult>;
+
+  /** Events come from what this client sees while it lists, waits or reconciles. */
+  on<Type extends keyof ClientEvents>(type: Type, handler: (event: ClientEvents[Type]) => unknown): void;
+  off<Type extends keyof ClientEvents>(type: Type, handler: (event: ClientEvents[Type]) => unknown): void;
+  /** Every event from now on. While it is read, the client keeps watch on the active jobs. */
+  events(options?: { signal?: AbortSignal }): AsyncIterableIterator<ClientEvent>;
+
+  /** Ends waits and iterators, and closes the index. Jobs carry on. */
+  close(): Promise<void>;
+}
+
+/** A handle on one job. */
+export interface Job {
+  readonly id: string;
+  /** What was last known. It asks nobody. */
+  status(): JobStatus;
+  refresh(): Promise<JobStatus>;
+  wait(options?: WaitOptions): Promise<JobStatus>;
+  cancel(): Promise<JobStatus>;
+  logs(options?: LogOptions): AsyncIterable<LogChunk>;
+}
+
+export interface DryRun extends Rendered {
+  scheduler: string;
+  spec: JobSpec;
+}
+
+export interface ListFilter {
+  /** Ended jobs too. */
+  all?: boolean;
+  profile?: string;
+  scheduler?: string;
+  /** The newest so many. */
+  limit?: number;
+}
+
+export interface WaitOptions {
+  until?: JobState;
+  timeout?: Duration | string;
+  /** Aborting ends the wait with the signal's reason, and leaves the jobs alone. */
+  signal?: AbortSignal;
+  polling?: PollingStrategy;
+  /** Called at the start, and whenever one of the jobs changes. */
+  onProgress?: (jobs: JobStatus[]) => void;
+}
+
+/** `scheduler` is what the scheduler itself wrote, such as its reason for a kill. */
+export type LogStream = "stdout" | "stderr" | "scheduler";
+
+export interface LogOptions {
+  /** Default stdout. */
+  stream?: LogStream | readonly LogStream[];
+  /** Only the last so many lines. */
+  tail?: number;
+  /** Go on, through retries, until the job ends. The client waits on the job meanwhile. */
+  follow?: boolean;
+  /** Default: the latest that started. With `follow`, `"all"` starts from the first. */
+  attempt?: number | "all";
+  /** Default: every task, in order. */
+  task?: number;
+  signal?: AbortSignal;
+  /** With `follow`: called as for `wait`, after the output that came before the change. */
+  onProgress?: (jobs: JobStatus[]) => void;
+}
+
+export interface LogChunk {
+  stream: LogStream;
+  attempt: number;
+  task: number | null;
+  data: Uint8Array;
+}
+
+export interface CleanupResult {
+  folders: { id: string; jobDir: string }[];
+  /** The ids of the jobs that are forgotten. */
+  records: string[];
+}
+
+export interface RepairResult {
+  jobs: number;
+  /** Folders that could not be read. They are left as they are. */
+  skipped: { jobDir: string; message: string }[];
+  /** Where a damaged index was put. */
+  backup: string | null;
+}
+
+interface JobEvent<Type extends string> {
+  type: Type;
+  job: JobStatus;
+}
+
+export interface ClientEvents {
+  stateChange: JobEvent<"stateChange"> & { transition: Transition };
+  started: JobEvent<"started">;
+  succeeded: JobEvent<"succeeded">;
+  failed: JobEvent<"failed">;
+  cancelled: JobEvent<"cancelled">;
+  timedOut: JobEvent<"timedOut">;
+  lost: JobEvent<"lost">;
+  /** `failed` is the attempt that is being made up for. */
+  retrying: JobEvent<"retrying"> & { failed: AttemptStatus };
+  /** A job that is waited on is still queued, and its reason or estimated start is news. */
+  waiting: JobEvent<"waiting">;
+  /** The last of the jobs that this client has submitted, waited on or seen active has ended. */
+  allDone: { type: "allDone" };
+  /** Trouble that stops nothing, such as a job folder that cannot be read or a handler that threw. */
+  warning: { type: "warning"; message: string };
+}
+
+export type ClientEvent = ClientEvents[keyof ClientEvents];

@@ -1,0 +1,97 @@
+export type ErrorCode = "CONFIG" | "SPEC" | "SUBMIT" | "SCHEDULER" | "NOT_FOUND" | "TIMEOUT" | "STORE";
+
+/** Every error that hpc raises on purpose. `code` is stable; the message is for people. */
+export class HpcError extends Error {
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** The config, a profile, a plugin or an option is wrong. */
+export class ConfigError extends HpcError {
+  override readonly name = "ConfigError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("CONFIG", message, options);
+  }
+}
+
+/** Where a value sits in a document: `["retry", "backoff", "max"]`, `["onOom", 0]`. */
+export type KeyPath = readonly (string | number)[];
+
+/** A job's description is wrong. Nothing was submitted or stored. */
+export class SpecError extends HpcError {
+  override readonly name = "SpecError";
+  /** What is wrong and how to mend it, without the place. */
+  readonly problem: string;
+  /** The key at fault, in camelCase. Empty when no single key is. */
+  readonly path: KeyPath;
+  /** Where the user wrote it, such as `job.yaml:4: time` or `--time`, when that is known. */
+  readonly place: string | null;
+
+  constructor(problem: string, where: { path?: KeyPath; place?: string } = {}) {
+    const { path = [], place = null } = where;
+    const label = place ?? formatPath(path);
+    super("SPEC", label ? `${label}: ${problem}` : problem);
+    this.problem = problem;
+    this.path = path;
+    this.place = place;
+  }
+
+  /** The same error, pointing at the place where the user wrote the value. */
+  at(place: string): SpecError {
+    return new SpecError(this.problem, { path: this.path, place });
+  }
+}
+
+/** A job could not be handed over. */
+export class SubmitError extends HpcError {
+  override readonly name = "SubmitError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("SUBMIT", message, options);
+  }
+}
+
+/** The scheduler did not answer, or did not do what was asked. */
+export class SchedulerError extends HpcError {
+  override readonly name = "SchedulerError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("SCHEDULER", message, options);
+  }
+}
+
+/** No job, attempt or task goes by that name, or more than one does. */
+export class NotFoundError extends HpcError {
+  override readonly name = "NotFoundError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("NOT_FOUND", message, options);
+  }
+}
+
+/** A wait ran out of time. The jobs are unaffected. */
+export class TimeoutError extends HpcError {
+  override readonly name = "TimeoutError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("TIMEOUT", message, options);
+  }
+}
+
+/** The index or a job folder cannot be read or written. */
+export class StoreError extends HpcError {
+  override readonly name = "StoreError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("STORE", message, options);
+  }
+}
+
+export function formatPath(path: KeyPath): string {
+  return path.map((key, at) => (typeof key === "number" ? `[${key}]` : at ? `.${key}` : key)).join("");
+}

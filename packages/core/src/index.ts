@@ -1,0 +1,49 @@
+export { Duration } from "./duration.ts";
+export {
+  ConfigError,
+  type ErrorCode,
+  HpcError,
+  type KeyPath,
+  NotFoundError,
+  SchedulerError,
+  SpecError,
+  StoreError,
+  SubmitError,
+  TimeoutError,
+} from "./errors.ts";
+export { fields } from "./fields.ts";
+export type { CommandOptions, CommandResult, Environment, FileInfo, Host, HostInfo } from "./host.ts";
+export { Memory } from "./memory.ts";
+export { createRegistry, type LazyScheduler, type Plugin, type Registry } from "./registry.ts";
+export type { Failure, RepairCallback } from "./repair.ts";
+export type { JobQuery, JobReport, KillSign, QueryResult } from "./report.ts";
+export type {
+  Acknowledgement,
+  Capabilities,
+  Condition,
+  Connection,
+  ConnectionContext,
+  Directives,
+  JobAddress,
+  JobRuntime,
+  Managed,
+  NativeDependency,
+  RefusalKind,
+  Rendered,
+  RenderOptions,
+  Scheduler,
+  Submission,
+  SubmitRequest,
+} from "./scheduler.ts";
+export {
+  type JobInput,
+  JobSettings,
+  JobSpec,
+  mergeJobSettings,
+  parseJobSettings,
+  parseJobSpec,
+} from "./spec.ts";
+export type { JsonValue } from "./spec-keys.ts";
+export { type Cause, compareStates, isTerminal, JOB_STATES, JobState, type TerminalState } from "./state.ts";
+export { suggest } from "./suggest.ts";
+export { validate } from "./validate.ts";

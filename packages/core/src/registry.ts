@@ -1,0 +1,76 @@
+import { ConfigError } from "./errors.ts";
+import type { RepairCallback } from "./repair.ts";
+import type { Scheduler } from "./scheduler.ts";
+import { suggest } from "./suggest.ts";
+
+/** A scheduler whose code is loaded when it is first needed. */
+export interface LazyScheduler {
+  readonly name: string;
+  load(): Promise<Scheduler>;
+}
+
+/** What a package adds to hpc. */
+export interface Plugin {
+  readonly name: string;
+  /** `import.meta.url` of a module that exports this object, so that follow-up jobs can load it. */
+  readonly module?: string;
+  readonly schedulers?: readonly (Scheduler | LazyScheduler)[];
+  /** Policy steps, written `callback(NAME)`. */
+  readonly callbacks?: Readonly<Record<string, RepairCallback>>;
+}
+
+export interface Registry {
+  /** In the order given, which is the order of detection. A bare scheduler counts as a plugin of its own. */
+  readonly plugins: readonly Plugin[];
+  readonly schedulerNames: readonly string[];
+  readonly callbacks: Readonly<Record<string, RepairCallback>>;
+  /** Throws a `ConfigError` for an unknown name. */
+  scheduler(name: string): Promise<Scheduler>;
+}
+
+/** Gathers schedulers and plugins into a plain value. Two that claim one name are refused. */
+export function createRegistry(entries: readonly (Plugin | Scheduler | LazyScheduler)[]): Registry {
+  const plugins = [...new Set(entries)].map(toPlugin);
+  const schedulers = gather(plugins, "scheduler", (plugin) =>
+    (plugin.schedulers ?? []).map((each) => [each.name, each]),
+  );
+  const callbacks = gather(plugins, "callback", (plugin) => Object.entries(plugin.callbacks ?? {}));
+  const schedulerNames = [...schedulers.keys()];
+
+  return Object.freeze({
+    plugins,
+    schedulerNames,
+    callbacks: Object.freeze(Object.fromEntries(callbacks)),
+    async scheduler(name: string) {
+      const found = schedulers.get(name);
+      if (found) return "load" in found ? found.load() : found;
+      const near = suggest(name, schedulerNames);
+      const remedy = near
+        ? `Did you mean ${near}?`
+        : `Choose from: ${schedulerNames.join(", ") || "(none registered)"}.`;
+      throw new ConfigError(`There is no scheduler named ${JSON.stringify(name)}. ${remedy}`);
+    },
+  });
+}
+
+function toPlugin(entry: Plugin | Scheduler | LazyScheduler): Plugin {
+  if ("load" in entry) return { name: entry.name, schedulers: [entry] };
+  return "connect" in entry ? { name: entry.name, module: entry.module, schedulers: [entry] } : entry;
+}
+
+function gather<Value>(plugins: Plugin[], kind: string, entriesOf: (plugin: Plugin) => [string, Value][]) {
+  const values = new Map<string, Value>();
+  const owners = new Map<string, string>();
+  for (const plugin of plugins) {
+    for (const [name, value] of entriesOf(plugin)) {
+      if (values.has(name) && values.get(name) !== value) {
+        throw new ConfigError(
+          `The plugins ${owners.get(name)} and ${plugin.name} both bring a ${kind} named ${name}. Remove one of them.`,
+        );
+      }
+      values.set(name, value);
+      owners.set(name, plugin.name);
+    }
+  }
+  return values;
+}

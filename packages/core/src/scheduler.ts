@@ -1,0 +1,173 @@
+import type * as z from "zod";
+import type { Environment, Host } from "./host.ts";
+import type { JobQuery, KillSign, QueryResult } from "./report.ts";
+import type { JobSettings, JobSpec } from "./spec.ts";
+
+/** A batch scheduler, as a plain object. Only `detect` and `connect` have effects. */
+export interface Scheduler<Options = unknown> {
+  /** What users write after `--scheduler` and under `native:`. */
+  readonly name: string;
+  /** The name in sentences. */
+  readonly title: string;
+  /** `import.meta.url` of a module that exports this object, so that follow-up jobs can load it. */
+  readonly module?: string;
+  /** Checks a profile's options, such as command paths. It accepts `{}`, and its own output after JSON. */
+  readonly optionsSchema: z.ZodType<Options>;
+  readonly capabilities: Capabilities;
+  readonly runtime: JobRuntime;
+  /** The same arguments give the same bytes. Throws a `SpecError` for what it must refuse. */
+  render(spec: JobSpec, options?: RenderOptions<Options>): Rendered;
+  /** Reads a script's directives as the scheduler would. Null when it has none of this scheduler's. */
+  readDirectives?(script: string, fileName?: string): Directives | null;
+  /**
+   * Finds the line that best explains a kill. Several tasks may share one log: with `runId`, only the lines
+   * about that one count.
+   */
+  readLog?(text: string, runId?: string): KillSign | null;
+  /** Whether its commands are installed on the host. */
+  detect?(host: Host): Promise<boolean>;
+  /** Options that reach this same cluster from any later process, whatever its environment. */
+  pin?(options: Options, submitter: { env: Environment; hostname: string }): Options;
+  connect(context?: ConnectionContext<Options>): Connection;
+}
+
+export interface Capabilities {
+  /** Native arrays: the lowest index, the smallest size (default 1), and whether running tasks can be capped. */
+  arrays?: { firstIndex: number; minSize?: number; maxParallel: boolean };
+  /** The conditions that it can wait for by itself. It may release a job too early, but never too late. */
+  dependencies: readonly Condition[];
+  /** Whether a job can be told to start no sooner than a given time. */
+  delayedStart: boolean;
+  /** Queries cost a shared machine nothing, so they are neither cached nor spaced out. */
+  embedded?: boolean;
+}
+
+/** What a job can see from the inside. Variables are given as names. */
+export interface JobRuntime {
+  /** A shell expression for the id that `submit` gave. */
+  jobId: string;
+  /** A shell expression for the id by which the scheduler's log lines name this job or task. Default `jobId`. */
+  runId?: string;
+  restartCount?: string;
+  /** These are reset to describe the whole array, however it was split or retried. */
+  taskIndex?: string;
+  taskCount?: string;
+  taskMin?: string;
+  taskMax?: string;
+  /** An extended regular expression for the lines that `readLog` can explain. */
+  killPattern?: string;
+  /** A shell pattern for the path of a cgroup that holds this job alone. */
+  cgroupPattern?: string;
+  /** Signals that it sends before a kill, beside TERM. Without `SIG`. */
+  killSignals?: readonly string[];
+  /** Shell lines to run before anything else. */
+  prelude?: readonly string[];
+}
+
+export type Condition = "success" | "failure" | "started" | "any";
+
+/** A whole job, or one task of an array. */
+export interface JobAddress {
+  schedulerJobId: string;
+  taskIndex?: number;
+}
+
+export interface NativeDependency extends JobAddress {
+  condition: Condition;
+}
+
+export interface RenderOptions<Options = unknown> {
+  options?: Options;
+  /** Left out, the script stands alone and runs by hand. */
+  managed?: Managed;
+}
+
+/**
+ * How the client takes charge of a script. It then handles `cmd`, `shell`, `script`, `args`, `setup`, `env`,
+ * `loginShell`, `cwd`, `stdout`, `stderr`, `array`, `maxParallel`, `pack` and the `after` keys by itself.
+ */
+export interface Managed {
+  /** Bash text that follows the directives. */
+  body: string;
+  /** Unique to this submission: up to 24 lower-case letters, digits and hyphens. Reports must bring it back. */
+  token: string;
+  /** An existing folder whose last part is the token. The job may start in it. */
+  directory: string;
+  /** The file to which the scheduler appends the script's output and its own messages, for all tasks. */
+  log: string;
+  /** Indices run from `firstIndex` without gaps. */
+  array?: { size: number; maxParallel?: number };
+  /** All must be met. An impossible one should leave the job waiting, so that it can be rewired. */
+  dependencies?: readonly NativeDependency[];
+  held?: boolean;
+  /** Start no sooner than this many seconds after submission. */
+  delaySeconds?: number;
+  /** The client handles preemption, so the scheduler must not requeue. */
+  noRequeue?: boolean;
+}
+
+export interface Rendered {
+  script: string;
+  /** Requests that the script does not honour, each starting with the key's name. */
+  warnings: string[];
+}
+
+export interface Directives {
+  /** What has no portable key is under `native`. The script itself is not included. */
+  settings: JobSettings;
+  /** The line, from 1, that set each camelCase key. */
+  lines: Readonly<Record<string, number>>;
+  /** Such as directives that the scheduler would ignore, each starting with its place. */
+  warnings: string[];
+}
+
+export interface ConnectionContext<Options = unknown> {
+  /** Default: this machine. */
+  host?: Host;
+  options?: Options;
+  /** A private folder on the host, for a scheduler that keeps state of its own. */
+  stateDirectory?: string;
+}
+
+/** A scheduler at one site. Its methods report trouble in their results, and cost few calls however many jobs. */
+export interface Connection {
+  submit(request: SubmitRequest): Promise<Submission>;
+  /** May report more jobs than were asked for. */
+  query(jobs: readonly JobQuery[]): Promise<QueryResult>;
+  /** A job that has already ended is no failure. */
+  cancel(jobs: readonly JobAddress[]): Promise<Acknowledgement>;
+  hold?(jobs: readonly JobAddress[]): Promise<Acknowledgement>;
+  release?(jobs: readonly JobAddress[]): Promise<Acknowledgement>;
+  /** Replaces what a waiting job waits for. An empty list frees it. */
+  setDependencies?(
+    schedulerJobId: string,
+    dependencies: readonly NativeDependency[],
+  ): Promise<Acknowledgement>;
+  /** The site's limits. One that cannot be learned is left out. */
+  limits?(): Promise<{ maxArraySize?: number }>;
+}
+
+export interface SubmitRequest {
+  /** What `render` gave. */
+  script: string;
+  /** A file on the host that holds the script and will stay. Without it, the script goes by standard input. */
+  path?: string;
+  /** Where to submit from. */
+  cwd?: string;
+  /** The submitter's environment. Default: the host's own. */
+  env?: Environment;
+}
+
+/** A refusal means that no job exists. After `unknown`, one may: look for its token before sending again. */
+export type Submission =
+  | { outcome: "accepted"; schedulerJobId: string; warnings?: string[] }
+  | { outcome: "refused"; message: string; temporary: boolean; kind?: RefusalKind }
+  | { outcome: "unknown"; message: string };
+
+/**
+ * `limit`: too many jobs just now. `array-size`: a smaller array would do. `dependency`: an upstream job is
+ * forgotten or has ended. `unreachable`: no contact. `no-command`: this machine cannot submit.
+ */
+export type RefusalKind = "limit" | "array-size" | "dependency" | "unreachable" | "no-command";
+
+export type Acknowledgement = { outcome: "done" } | { outcome: "failed"; message: string };

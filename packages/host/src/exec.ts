@@ -1,0 +1,83 @@
+import { accessSync, constants, statSync } from "node:fs";
+import { delimiter, resolve } from "node:path";
+import type { CommandOptions, CommandResult } from "@hpc/core";
+
+const DEFAULT_TIMEOUT_MS = 60_000;
+const MAX_OUTPUT_BYTES = 500 * 2 ** 20;
+/** How long a command that was told to stop may take before it is killed and left behind. */
+const GRACE_MS = 1000;
+
+/** Runs a command on this machine. */
+export async function exec(
+  command: string,
+  args: readonly string[],
+  options: CommandOptions = {},
+): Promise<CommandResult> {
+  const env = environment(options);
+  const file = findCommand(command, process.env.PATH) ?? findCommand(command, env.PATH);
+  if (!file)
+    return {
+      outcome: "not-started",
+      message: `${command} was not found. Check that it is installed and on PATH.`,
+    };
+
+  // Loaded late: commands that call no scheduler start faster without it.
+  const { execa } = await import("execa");
+  const timeout = options.timeout?.milliseconds ?? DEFAULT_TIMEOUT_MS;
+  const child = execa(file, args, {
+    cwd: options.cwd,
+    env,
+    extendEnv: false,
+    ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
+    timeout,
+    forceKillAfterDelay: GRACE_MS,
+    maxBuffer: MAX_OUTPUT_BYTES,
+    reject: false,
+    stripFinalNewline: false,
+  });
+  // A site's wrapper script can leave a child that holds the pipes open after the wrapper is killed.
+  const abandon = setTimeout(
+    () => [child.stdout, child.stderr].map((pipe) => pipe?.destroy()),
+    timeout + 2 * GRACE_MS,
+  );
+  const result = await child.finally(() => clearTimeout(abandon));
+
+  const { stdout = "", stderr = "" } = result;
+  const unknown = (what: string): CommandResult => ({
+    outcome: "unknown",
+    message: `${command} ${what}`,
+    stdout,
+    stderr,
+  });
+  if (child.pid === undefined) {
+    return { outcome: "not-started", message: `${command} could not be started: ${result.originalMessage}` };
+  }
+  if (result.timedOut) return unknown(`gave no answer in ${timeout / 1000} s.`);
+  if (result.isMaxBuffer) return unknown("printed more than can be read.");
+  if (result.exitCode === undefined) return unknown(`was killed by ${result.signal}.`);
+  return { outcome: "exited", exitCode: result.exitCode, stdout, stderr };
+}
+
+export function findCommand(command: string, path = ""): string | null {
+  const folders = command.includes("/") ? ["."] : path.split(delimiter).filter(Boolean);
+  return folders.map((folder) => resolve(folder, command)).find(isExecutable) ?? null;
+}
+
+function isExecutable(file: string): boolean {
+  try {
+    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return false;
+    accessSync(file, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function environment({ baseEnv, unset = [], env }: CommandOptions): NodeJS.ProcessEnv {
+  const isUnset = (name: string) =>
+    unset.some((pattern) =>
+      pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern,
+    );
+  const kept = Object.entries(baseEnv ?? process.env).filter(([name]) => !isUnset(name));
+  return { ...Object.fromEntries(kept), ...env };
+}

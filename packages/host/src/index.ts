@@ -1,0 +1,3 @@
+export { hasCommand } from "./has-command.ts";
+export { createLocalHost } from "./local-host.ts";
+export { type CommandTrace, withTracing } from "./tracing.ts";

@@ -1,0 +1,89 @@
+import * as fs from "node:fs";
+import { homedir, hostname, userInfo } from "node:os";
+import type { Host } from "@hpc/core";
+import { exec } from "./exec.ts";
+import { fileError } from "./file-error.ts";
+
+/** ESTALE is what NFS says of a file that another machine has removed. */
+const MISSING = ["ENOENT", "ENOTDIR", "ESTALE"];
+
+/**
+ * This machine. File calls are synchronous underneath: a poll reads thousands of tiny files, and the thread
+ * pool would cost several times the reading.
+ */
+export function createLocalHost(): Host {
+  return {
+    alias: null,
+    exec,
+    info: async () => ({ hostname: hostname(), user: userName(), home: homedir() }),
+    read: async (path, range) => attempt("read", path, MISSING, () => readRange(path, range)),
+    readText: async (path) => attempt("read", path, MISSING, () => fs.readFileSync(path, "utf8")),
+    list: async (path) => attempt("list", path, MISSING, () => fs.readdirSync(path)),
+    stat: async (path) =>
+      attempt("read", path, MISSING, () => {
+        const found = fs.statSync(path, { throwIfNoEntry: false });
+        return found
+          ? { size: found.size, isDirectory: found.isDirectory(), modifiedAt: found.mtimeMs }
+          : null;
+      }),
+    async write(path, text, options) {
+      attempt("write", path, [], () => writeThenRename(path, text, options));
+    },
+    async makeDirectory(path) {
+      attempt("create", path, [], () => fs.mkdirSync(path, { recursive: true, mode: 0o700 }));
+    },
+    rename: async (from, to) =>
+      attempt("write", to, ["ENOENT", "ESTALE", "ENOTEMPTY", "EEXIST"], () => fs.renameSync(from, to)) !==
+      null,
+    async remove(path) {
+      attempt("remove", path, MISSING, () => fs.rmSync(path, { recursive: true, force: true }));
+    },
+  };
+}
+
+function attempt<Result>(
+  verb: string,
+  path: string,
+  expected: string[],
+  action: () => Result,
+): Result | null {
+  try {
+    return action();
+  } catch (error) {
+    if (expected.includes((error as NodeJS.ErrnoException).code ?? "")) return null;
+    throw fileError(verb, path, error);
+  }
+}
+
+function readRange(path: string, { start = 0, length = Number.POSITIVE_INFINITY } = {}): Uint8Array {
+  // Without O_NONBLOCK, opening a named pipe that nobody writes to would hang.
+  const file = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  try {
+    const { size } = fs.fstatSync(file);
+    const from = start < 0 ? Math.max(0, size + start) : start;
+    const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - from)));
+    return buffer.subarray(0, buffer.length && fs.readSync(file, buffer, 0, buffer.length, from));
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+function writeThenRename(path: string, text: string, { executable = false, durable = false } = {}): void {
+  const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  try {
+    fs.writeFileSync(draft, text, { mode: executable ? 0o700 : 0o600, flag: "wx", flush: durable });
+    fs.renameSync(draft, path);
+  } catch (error) {
+    if (fs.existsSync(draft)) fs.rmSync(draft);
+    throw error;
+  }
+}
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's user may have no entry in the password file.
+    return process.env.USER ?? String(process.getuid?.());
+  }
+}

@@ -1,0 +1,21 @@
+import type { CommandResult, Host } from "@hpc/core";
+
+export interface CommandTrace {
+  command: string;
+  args: readonly string[];
+  milliseconds: number;
+  result: CommandResult;
+}
+
+/** The same host, telling `listener` of each command once it has ended. */
+export function withTracing(host: Host, listener: (trace: CommandTrace) => void): Host {
+  return {
+    ...host,
+    async exec(command, args, options) {
+      const began = performance.now();
+      const result = await host.exec(command, args, options);
+      listener({ command, args, milliseconds: performance.now() - began, result });
+      return result;
+    },
+  };
+}
