@@ -1,0 +1,28 @@
+import type { Duration, Failure, JobSpec, Memory, RepairCallback } from "@hpc/core";
+
+/** One entry of `on_oom`, `on_timeout` or `on_preempt`. */
+export type Step =
+  | { readonly kind: "bump_mem"; readonly factor: number; readonly max: Memory | null }
+  | { readonly kind: "bump_time"; readonly factor: number; readonly max: Duration | null }
+  | { readonly kind: "bump_gpus"; readonly add: number; readonly max: number | null }
+  | { readonly kind: "escalate_partition"; readonly partition: string | null }
+  | { readonly kind: "resubmit" }
+  | { readonly kind: "callback"; readonly name: string }
+  | { readonly kind: "fail" };
+
+export type StepOf<Kind extends Step["kind"]> = Extract<Step, { kind: Kind }>;
+
+export type Callbacks = Readonly<Record<string, RepairCallback>>;
+
+/** What a step is applied to. */
+export interface Situation {
+  spec: JobSpec;
+  failure: Failure;
+  attempt: number;
+  callbacks: Callbacks;
+  /** The steps that follow this one in its list. */
+  later: readonly Step[];
+}
+
+/** `change` completes "Resubmitting …", and `why` completes "Not resubmitted: …". */
+export type Outcome = { applies: true; spec: JobSpec; change: string } | { applies: false; why: string };
