@@ -1,2 +1,3 @@
 // `@hpc/core/document`: the one place that reads users' files.
 export { decodeText } from "./document/decode.ts";
+export { type Document, readDocument } from "./document/read.ts";

@@ -1,0 +1,72 @@
+import type { YAMLError } from "yaml";
+import { TOO_DEEP } from "./limits.ts";
+
+const INVISIBLE = "a no-break space or another invisible character. Retype it with ordinary spaces";
+const CURLY_QUOTE = "a typographic quote, as word processors write. Use a straight one (\" or ')";
+const LONG_DASH = "a typographic dash, as word processors write. Use - or --";
+
+/** Signs, in an unquoted value, of text pasted from a web page or a document. */
+const PASTED: readonly [RegExp, string][] = [
+  [/^[“”„‘’‚]/, `starts with ${CURLY_QUOTE}`],
+  [/^[\u2010-\u2015\u2212]./, `starts with ${LONG_DASH}`],
+  [
+    /^[\u00a0\u2000-\u200b\u202f\u2060\ufeff]|[\u00a0\u2000-\u200b\u202f\u2060\ufeff]$/,
+    `is edged by ${INVISIBLE}`,
+  ],
+  [/^[\w-]+:[\u00a0\u202f]/, `has ${INVISIBLE}`],
+];
+
+/** What a line that fails to parse may show, the likeliest cause first. */
+const SIGNS: readonly [RegExp, string][] = [
+  [/^ *\t/, "is indented with a tab, which YAML forbids. Indent with spaces."],
+  [/[\u00a0\u2000-\u200b\u202f\u2060\ufeff]/, `has ${INVISIBLE}.`],
+  [/(^|[\s[{,:])[“”„‘’‚]|[“”]\s*([,:\]}]|$)/, `has ${CURLY_QUOTE}.`],
+  [/^\s*[\u2010-\u2015\u2212•]/, `starts with ${LONG_DASH}.`],
+  [/^\s*[\w-]+:[^\s:][^:]*$/, "needs a space after the colon. Write it like key: value."],
+  [/^\s*[\w-]+\s*=/, "has = where YAML needs a colon. Write it like key: value."],
+  [/^\s*\/[/*]/, "has a comment that YAML and JSON do not know. Start it with #, or remove it."],
+  [
+    /\[.*([^\s,["']\{|\}[^\s,\]"'])/,
+    'has braces in a word of a [list]. Put that word in quotes, like "out-{}.txt".',
+  ],
+];
+
+const QUOTE_IT = "If the value holds a colon, bracket or quote, put all of it in quotes.";
+
+const EXPLANATIONS: Partial<Record<YAMLError["code"], string>> = {
+  BAD_DQ_ESCAPE: "has a backslash that means nothing between double quotes. Double it, or use single quotes.",
+  BAD_SCALAR_START: "has a value that starts with a character that YAML reserves. Put the value in quotes.",
+  BLOCK_AS_IMPLICIT_KEY: `has a second colon, or the next line is indented too far. ${QUOTE_IT}`,
+  RESOURCE_EXHAUSTION: TOO_DEEP,
+  TAB_AS_INDENT: "is indented with a tab, which YAML forbids. Indent with spaces.",
+};
+
+/** Why an unquoted value is most likely not what its writer sees on the screen. */
+export function findPasteFault(text: string): string | null {
+  const [, problem] = PASTED.find(([sign]) => sign.test(text)) ?? [];
+  return problem
+    ? `${JSON.stringify(text.slice(0, 40))} ${problem}; to keep it, put it in straight quotes.`
+    : null;
+}
+
+/** The parser's complaint in a user's terms. */
+export function explainSyntax(error: YAMLError, lines: readonly string[], reported: number) {
+  const unclosed = /^Missing closing (.)quote|^Flow (?:map|sequence).* end with a (.)/.exec(error.message);
+  const line = unclosed ? (findOpening(lines, reported, unclosed[1] ?? unclosed[2]) ?? reported) : reported;
+  const text = (lines[line - 1] ?? "").slice(0, 500);
+  const problem =
+    (error.code === "RESOURCE_EXHAUSTION" ? null : SIGNS.find(([sign]) => sign.test(text))?.[1]) ??
+    (unclosed && `opens something that is never closed. Add the missing ${unclosed[1] ?? unclosed[2]}.`) ??
+    EXPLANATIONS[error.code] ??
+    `is not valid YAML or JSON (${error.message}). Check its indentation and commas. ${QUOTE_IT}`;
+  return { line, problem: `this line ${problem}` };
+}
+
+/** The parser reports where it gave up looking for `closer`, which may be the end of the file. */
+function findOpening(lines: readonly string[], reported: number, closer = ""): number | null {
+  const opener = { "]": "[", "}": "{" }[closer];
+  const count = (line: string, character: string) => line.split(character).length - 1;
+  const isOpen = (line: string) =>
+    opener ? count(line, opener) > count(line, closer) : count(line, closer) % 2 === 1;
+  return lines.slice(0, reported).findLastIndex(isOpen) + 1 || null;
+}
