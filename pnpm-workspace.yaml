@@ -5,3 +5,6 @@ packages:
 # Its binary comes in a platform package; the install script only checks it.
 ignoredBuiltDependencies:
   - esbuild
+
+# The version is pinned in package.json.
+updateNotifier: false
