@@ -41,7 +41,7 @@ describeLive("slurm", "the lab's user", () => {
 describeLive("sge", "the lab's user", () => {
   it("runs a Grid Engine job", async () => {
     const user = await labUser();
-    const { exitCode } = await user.run("qsub", ["-sync", "y", "-cwd", "-b", "y", "exit 3"]);
+    const { exitCode } = await user.run("qsub", ["-sync", "y", "-N", "three", "-cwd"], { input: "exit 3\n" });
     expect(exitCode).toBe(3);
   });
 });
@@ -49,7 +49,7 @@ describeLive("sge", "the lab's user", () => {
 describeLive("oar", "the lab's user", () => {
   it("runs an OAR job", async () => {
     const user = await labUser();
-    await user.run("oarsub", ["-O", "out", "id -un"]);
+    expect(await user.run("oarsub", ["-O", "out", "id -un"])).toMatchObject({ exitCode: 0 });
     const output = async () => (await user.run("cat", ["out"])).stdout;
     await expect.poll(output, { timeout: 120_000, interval: 500 }).toBe("hpclab");
   });

@@ -39,7 +39,7 @@ export async function createLabUser({ cli = CLI } = {}) {
   const run = (command: string, args: string[] = [], options: RunOptions = {}) =>
     execa("setpriv", [...AS_USER, command, ...args], {
       cwd: options.cwd ?? home,
-      env: { ...env, ...options.env },
+      env: { ...env, PWD: options.cwd ?? home, ...options.env },
       extendEnv: false,
       input: options.input ?? "",
       reject: false,
