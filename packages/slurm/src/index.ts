@@ -1,0 +1,50 @@
+import type { Host, Scheduler } from "@hpc/core";
+import { hasCommand } from "@hpc/host";
+import { connect } from "./connection.ts";
+import { readLog } from "./kill-lines.ts";
+import { optionsSchema, pin, type SlurmOptions } from "./options.ts";
+import { readDirectives } from "./read-directives.ts";
+import { render } from "./render.ts";
+import { runtime } from "./runtime.ts";
+
+export {
+  type Acknowledgement,
+  type Connection,
+  Duration,
+  HpcError,
+  type JobInput,
+  type JobQuery,
+  type JobReport,
+  type JobSpec,
+  Memory,
+  parseJobSpec,
+  type QueryResult,
+  type Rendered,
+  SpecError,
+  type Submission,
+} from "@hpc/core";
+export type { SlurmOptions } from "./options.ts";
+
+export const slurm: Scheduler<SlurmOptions> = {
+  name: "slurm",
+  title: "Slurm",
+  module: import.meta.url,
+  optionsSchema,
+  capabilities: {
+    arrays: { firstIndex: 0, maxParallel: true },
+    dependencies: ["success", "failure", "started", "any"],
+    delayedStart: true,
+  },
+  runtime,
+  render,
+  readDirectives,
+  readLog,
+  detect,
+  pin,
+  connect,
+};
+
+async function detect(host: Host): Promise<boolean> {
+  const found = await Promise.all(["sbatch", "squeue"].map((command) => hasCommand(host, command)));
+  return found.every(Boolean);
+}
