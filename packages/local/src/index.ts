@@ -1,0 +1,30 @@
+import type { Scheduler } from "@hpc/core";
+import { connect } from "./connection.ts";
+import { readDirectives } from "./directives.ts";
+import { type LocalOptions, optionsSchema } from "./options.ts";
+import { readLog } from "./read-log.ts";
+import { render } from "./render.ts";
+import { runtime } from "./runtime.ts";
+
+export type { LocalOptions } from "./options.ts";
+
+/** A small batch scheduler for this machine. */
+export const local: Scheduler<LocalOptions> = {
+  name: "local",
+  title: "the local scheduler",
+  module: import.meta.url,
+  optionsSchema,
+  capabilities: {
+    arrays: { firstIndex: 0, maxParallel: true },
+    dependencies: ["success", "failure", "started", "any"],
+    delayedStart: true,
+    embedded: true,
+  },
+  runtime,
+  render,
+  readDirectives,
+  readLog,
+  detect: async () => true,
+  pin: (options, { hostname }) => ({ ...options, hostname: options.hostname ?? hostname }),
+  connect,
+};
