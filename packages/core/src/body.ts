@@ -65,12 +65,20 @@ function commandLines({ cmd, shell, script = "", args = [] }: JobSpec): string[]
   if (!isInlineScript(script)) {
     const path = script.startsWith("/") ? script : `./${script}`;
     const run = words([path, ...args]);
-    return [`[ ! -x ${quoteInline(path)} ] || exec ${run}`, `exec bash ${run}`];
+    return [
+      `[ ! -x ${quoteInline(path)} ] || exec ${run}`,
+      // Batch scripts are seldom executable, and their #! line still counts.
+      `_hpc_line=; IFS= read -r _hpc_line <${quoteInline(path)} || :`,
+      `[[ $_hpc_line == '#!'* ]] || exec bash ${run}`,
+      `IFS=$' \\t' read -r _hpc_program _hpc_argument <<<"\${_hpc_line:2}"`,
+      `exec "$_hpc_program" \${_hpc_argument:+"$_hpc_argument"} ${run}`,
+    ];
   }
   return [
-    "_hpc_script=$(mktemp) || exit",
+    // `env` may have replaced PATH; `command -p` looks in the system's.
+    "_hpc_script=$(command -p mktemp) || exit",
     `printf %s ${quoteInline(script)} >"$_hpc_script"`,
-    'exec 9<"$_hpc_script"; rm -f "$_hpc_script"',
+    'exec 9<"$_hpc_script"; command -p rm -f "$_hpc_script"',
     `exec ${words([...interpreterOf(script), "/dev/fd/9", ...args])}`,
   ];
 }

@@ -29,7 +29,10 @@ export class Duration {
     if (text instanceof Duration) return text;
     const plain = String(text).trim().toLowerCase();
     const milliseconds = readClock(plain) ?? readUnits(plain);
-    if (milliseconds === null) throw new SpecError(`${JSON.stringify(String(text))} ${diagnose(plain)}`);
+    const shown = JSON.stringify(String(text));
+    if (milliseconds === null) throw new SpecError(`${shown} ${diagnose(plain)}`);
+    if (milliseconds > Number.MAX_SAFE_INTEGER)
+      throw new SpecError(`${shown} is too long. Write a shorter time.`);
     return new Duration(milliseconds);
   }
 

@@ -37,7 +37,9 @@ export class Memory {
         `the comma in ${shown} can be read two ways. Write ${whole}${unit} or ${decimal}${unit}.`,
       );
     }
-    return new Memory(Number(digits.replaceAll(",", "")) * UNITS[unit]);
+    const bytes = Number(digits.replaceAll(",", "")) * UNITS[unit];
+    if (bytes > Number.MAX_SAFE_INTEGER) throw new SpecError(`${shown} is too much memory. Write under 8P.`);
+    return new Memory(bytes);
   }
 
   static bytes(count: number): Memory {

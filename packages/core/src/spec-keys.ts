@@ -3,6 +3,7 @@ import { parseArray } from "./array.ts";
 import { SpecError } from "./errors.ts";
 import { fields } from "./fields.ts";
 import { parseSignal } from "./signal.ts";
+import { findLostKey, findNonJson, screened } from "./spec-screen.ts";
 
 const { text, line, integer, number, boolean, choice, memory, duration, list, object } = fields;
 
@@ -19,12 +20,13 @@ const code = () =>
   });
 
 const words = () =>
-  z
-    .array(
-      text(),
-      "must be a list of words, like [python, train.py]. For a line of shell, use the key shell.",
-    )
-    .readonly();
+  screened(z.array(text()).readonly(), (value) => {
+    if (Array.isArray(value)) return;
+    return ["must be a list of words, like [python, train.py]. For a line of shell, use the key shell."];
+  });
+
+const map = <Key extends z.core.$ZodRecordKey, Value extends z.ZodType>(key: Key, value: Value) =>
+  screened(z.record(key, value), findLostKey);
 
 const variableName = z
   .string()
@@ -88,15 +90,16 @@ export function jobKeys() {
       maxParallel: integer(1).describe("The most scheduler tasks of an array that run at once."),
       pack: integer(1).describe("Run this many tasks in turn inside one scheduler task."),
 
-      env: z.record(variableName, text()).describe("Variables to set."),
+      env: map(variableName, text()).describe("Variables to set."),
       inheritEnv: boolean().describe("Start from the submitter's environment. Default true."),
       loginShell: boolean().describe("Read the login profile first, which defines commands like module."),
       cwd: line().describe("The working folder. Default: where the job is submitted."),
       stdout: line().describe("A file for standard output. Default: in the job's folder."),
       stderr: line().describe("A file for standard error. Default: in the job's folder."),
-      metadata: z
-        .record(z.string(), z.json() as z.ZodType<JsonValue, JsonValue>)
-        .describe("Your own notes, kept with the job."),
+      metadata: screened(
+        z.record(z.string(), z.json() as z.ZodType<JsonValue, JsonValue>),
+        findNonJson,
+      ).describe("Your own notes, kept with the job."),
       setup: list(text()).describe("Shell lines to run before the command."),
       signal: text((value) => {
         const { name, before } = parseSignal(value);
@@ -123,7 +126,7 @@ export function jobKeys() {
       after: list(line()).describe("Jobs that must end first, in any way."),
       dependency: line().describe("A dependency in the scheduler's own words."),
 
-      native: z.record(z.string(), list(line())).describe("Options passed through, by scheduler name."),
+      native: map(z.string(), list(line())).describe("Options passed through, by scheduler name."),
     })
     .partial().shape;
 }

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import type { KeyPath } from "./errors.ts";
 import { fields, isPlainObject, snakeCase } from "./fields.ts";
 import { jobKeys, KEY_ALIASES } from "./spec-keys.ts";
+import type { Fault } from "./spec-screen.ts";
 import { validate } from "./validate.ts";
 
 type Keys = z.ZodObject<ReturnType<typeof jobKeys>>;
@@ -57,6 +57,7 @@ export function parseJobSettings(input: unknown): JobSettings {
 /** Lays settings over one another. Later layers win. */
 export function mergeJobSettings(...layers: readonly JobSettings[]): JobSettings {
   const merged: Record<string, unknown> = {};
+  let backoff = {};
   for (const layer of layers) {
     const given = Object.entries(layer).filter(([, value]) => value !== undefined);
     for (const rivals of RIVALS) {
@@ -67,11 +68,13 @@ export function mergeJobSettings(...layers: readonly JobSettings[]): JobSettings
       const isMerged = (MERGED as readonly string[]).includes(key);
       merged[key] = isMerged ? { ...(merged[key] as object), ...(value as object) } : value;
     }
+    if (layer.retry?.backoff) {
+      backoff = { ...backoff, ...layer.retry.backoff };
+      merged.retry = { ...(merged.retry as object), backoff };
+    }
   }
   return deepFreeze(merged);
 }
-
-type Fault = [problem: string, ...path: KeyPath];
 
 function findClash(job: JobSettings): Fault | undefined {
   for (const rivals of RIVALS) {
