@@ -13,8 +13,9 @@ export interface Call {
 
 const WORD = /[A-Za-z_][\w-]*/y;
 const KEY = /[A-Za-z_]\w*(?=\s*=)/y;
-// The comma in 33,500M belongs to the number.
-const VALUE = /"[^"]*"|'[^']*'|\d{1,3}(?:,\d{3})+[^,()="']*|[^,()="']+/y;
+// The comma in 33,500M belongs to the number, and a value stops short of the next `key=`.
+const VALUE =
+  /"[^"]*"|'[^']*'|(?:\d{1,3}(?:,\d{3})+(?=[^\d])|[^,()="'])(?:(?!\s[A-Za-z_]\w*\s*=)[^,()="'])*/y;
 
 /** Splits `name(value, key=value)` into tokens, whatever they mean. */
 export function readCall(source: string): Call {
