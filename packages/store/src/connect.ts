@@ -4,6 +4,9 @@ import { MIGRATIONS, migrate, readVersion } from "./format.ts";
 import { type Home, isShared, JOURNALS } from "./home.ts";
 import { type Database, openDatabase } from "./sqlite.ts";
 
+// Not `nolock=1`, under which SQLite still calls fcntl when it finds a journal.
+const NO_LOCKS = "vfs=unix-none";
+
 export interface Connection {
   database: Database;
   /** `local` leaves locking to SQLite; `shared` needs the lease around each transaction. */
@@ -41,7 +44,7 @@ export function connectReadOnly(home: Home, obstacle: unknown): Connection {
   const how = existsSync(`${home.index}-wal`)
     ? ""
     : existsSync(home.sharedMark)
-      ? "&nolock=1"
+      ? `&${NO_LOCKS}`
       : "&immutable=1";
   const database = openDatabase(home.index, `mode=ro${how}`);
   return closeOnError(database, () => {
@@ -54,7 +57,7 @@ export function connectReadOnly(home: Home, obstacle: unknown): Connection {
 export function openExisting(home: Home, mode: "local" | "shared"): Database {
   if (mode === "local") return openDatabase(home.index, "mode=rw");
   const open = () => {
-    const database = openDatabase(home.index, "mode=rw&nolock=1");
+    const database = openDatabase(home.index, `mode=rw&${NO_LOCKS}`);
     closeOnError(database, () => database.exec("PRAGMA user_version"));
     return database;
   };
@@ -70,7 +73,7 @@ export function openExisting(home: Home, mode: "local" | "shared"): Database {
 
 /** Converts an index that was made on a local disk. Where locks work, they keep us off one that is in use. */
 function leaveWal(home: Home): void {
-  const database = openDatabase(home.index, locksWork(home) ? "mode=rw" : "mode=rw&vfs=unix-none");
+  const database = openDatabase(home.index, locksWork(home) ? "mode=rw" : `mode=rw&${NO_LOCKS}`);
   closeOnError(database, () => {
     try {
       // In this mode SQLite reads the WAL without shared memory.

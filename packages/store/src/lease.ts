@@ -38,7 +38,7 @@ export function tryLease(path: string, ttlMs: number): Lease | null {
   const draft = `${path}.draft-${name}`;
   const claim = join(path, name);
   try {
-    mkdirSync(draft, { recursive: true, mode: 0o700 });
+    makeFolder(draft);
     writeFileSync(join(draft, name), JSON.stringify({ ...currentOwner(), ttlMs }), { mode: 0o600 });
     const now = statSync(join(draft, name)).mtimeMs;
     const isTaken = moveIn(draft, claim) || (clearStale(path, now, ttlMs) && moveIn(draft, claim));
@@ -49,6 +49,18 @@ export function tryLease(path: string, ttlMs: number): Lease | null {
   }
   remove(join(draft, name));
   return null;
+}
+
+/** Node's own recursive mkdir reports a used-up quota as a missing folder. */
+function makeFolder(path: string, mayLackParent = true): void {
+  try {
+    mkdirSync(path, 0o700);
+  } catch (error) {
+    if (errorCode(error) === "EEXIST") return;
+    if (errorCode(error) !== "ENOENT" || !mayLackParent) throw error;
+    makeFolder(dirname(path));
+    makeFolder(path, false);
+  }
 }
 
 function moveIn(draft: string, claim: string): boolean {
