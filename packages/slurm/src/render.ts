@@ -111,16 +111,24 @@ function managedValues(spec: JobSpec, managed: Managed, native: Native): Values 
 }
 
 function standaloneValues(spec: JobSpec, options?: SlurmOptions): Values {
-  const { array, stdout, stderr } = spec;
+  const { array, cwd = "" } = spec;
+  // sbatch joins --chdir to a relative log's path before it expands patterns. The body enters the folder anyway.
+  const isPlainFolder = !/[%\\]/.test(cwd);
+  const log = (key: "stdout" | "stderr") => {
+    const pattern = spec[key] && toSlurmPattern(spec[key], [key]);
+    return !pattern || isPlainFolder || pattern.startsWith("/")
+      ? pattern
+      : `${escapePath(cwd, ["cwd"])}/${pattern}`;
+  };
   const caps = [spec.maxParallel, array && parseArray(array).maxParallel].filter(
     (cap) => typeof cap === "number",
   );
   return {
     clusters: options?.cluster,
     array: array && arrayValue(array.replace(/%.*/, ""), caps.length ? Math.min(...caps) : undefined),
-    chdir: spec.cwd,
-    output: stdout && toSlurmPattern(stdout, ["stdout"]),
-    error: stderr && toSlurmPattern(stderr, ["stderr"]),
+    chdir: isPlainFolder && spec.cwd,
+    output: log("stdout"),
+    error: log("stderr"),
     dependency: spec.dependency,
   };
 }

@@ -17,7 +17,7 @@ const REFUSALS: readonly Rule[] = [
     "unreachable",
   ],
   [/submissions disabled|Required partition not available|nodes are busy|ports are in use/i, true],
-  [/I\/O error writing script|try again/i, true],
+  [/submission failed: .*(I\/O error writing script|try again)/i, true],
   [/Invalid job array specification/, false, "array-size"],
   [/Job dependency problem/, false, "dependency"],
   [
