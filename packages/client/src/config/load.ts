@@ -1,0 +1,65 @@
+import { readFileSync, statSync } from "node:fs";
+import { isAbsolute, join, resolve } from "node:path";
+import { ConfigError, type KeyPath } from "@hpc/core";
+import { expandHome, type Variables } from "./paths.ts";
+import type { Profile } from "./schema.ts";
+
+const MAX_BYTES = 16 * 2 ** 20;
+
+export interface ConfigSource {
+  /** Default: `HPC_CONFIG`, or else `hpc/config.yaml` in `XDG_CONFIG_HOME` or `~/.config`. */
+  path?: string;
+  /** Default: this process's variables. */
+  env?: Variables;
+}
+
+export interface Config {
+  path: string;
+  /** A file that does not exist reads like an empty one. */
+  exists: boolean;
+  defaultProfile: string | null;
+  profiles: ReadonlyMap<string, Profile>;
+  plugins: readonly string[];
+  /** Where a camelCase key was written, as `file:line: key`. */
+  locate(path: KeyPath): string;
+}
+
+/** Reads and checks the config. Throws a `ConfigError` that names the line, the key and the remedy. */
+export async function loadConfig(source: ConfigSource = {}): Promise<Config> {
+  const path = configPath(source);
+  const bytes = readIfThere(path);
+  if (!bytes)
+    return {
+      path,
+      exists: false,
+      defaultProfile: null,
+      profiles: new Map(),
+      plugins: [],
+      locate: () => path,
+    };
+  // Loaded late, so that nobody without a config waits for the YAML parser.
+  const { parseConfig } = await import("./parse.ts");
+  return parseConfig(bytes, path);
+}
+
+export function configPath({ path, env = process.env }: ConfigSource): string {
+  const named = path ?? env.HPC_CONFIG;
+  if (named) return resolve(expandHome(named, env));
+  // The XDG specification says to ignore a relative path.
+  const folder = env.XDG_CONFIG_HOME && isAbsolute(env.XDG_CONFIG_HOME) ? env.XDG_CONFIG_HOME : "~/.config";
+  return join(expandHome(folder, env), "hpc", "config.yaml");
+}
+
+function readIfThere(path: string): Uint8Array | null {
+  try {
+    if (statSync(path).size <= MAX_BYTES) return readFileSync(path);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === "ENOENT" || code === "ENOTDIR") return null;
+    const reason = { EISDIR: "it is a folder", EACCES: "permission is denied" }[code ?? ""] ?? message;
+    throw new ConfigError(
+      `${path}: cannot be read: ${reason}. Mend that, or point HPC_CONFIG at another file.`,
+    );
+  }
+  throw new ConfigError(`${path}: is too large to be a config. Point HPC_CONFIG at the right file.`);
+}

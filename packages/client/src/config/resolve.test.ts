@@ -1,0 +1,137 @@
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { ConfigError, createRegistry, fields } from "@hpc/core";
+import { expect, inject, test } from "vitest";
+import { initConfig } from "./init.ts";
+import { loadConfig } from "./load.ts";
+import { resolveProfile } from "./resolve.ts";
+
+const optionsSchema = fields.object({ submitCommand: fields.line().optional() });
+const registry = createRegistry(["big", "small"].map((name) => ({ name, optionsSchema, connect() {} })));
+
+function folderWith(files) {
+  const folder = realpathSync(mkdtempSync(join(inject("scratchRoot"), "config-")));
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+  return folder;
+}
+
+async function resolve(text, choice = {}, files = {}) {
+  const folder = folderWith({ "c.yaml": text, ...files });
+  const config = await loadConfig({ path: join(folder, "c.yaml") });
+  return { folder, ...(await resolveProfile(config, { registry, env: {}, ...choice })) };
+}
+
+const CONFIG = `default_profile: a
+profiles:
+  a:
+    scheduler: big
+    options: { submit_command: /opt/submit }
+    defaults: { mem: 4G, account: lab }
+    retry: { max_attempts: 3 }
+    jobs_dir: /scratch/$USER
+    polling: { strategy: backoff, initial: 1m }
+  b:
+`;
+
+test("variables outrank the profile, and each value knows its source", async () => {
+  const env = { HPC_MEM_PER_CPU: "1G", HPC_QUEUE: "q", HPC_TIME: "", HPC_NAME: "site", HPC_ENV: "prod" };
+  const { folder, options, settings, locate } = await resolve(CONFIG, { env });
+  expect(options).toMatchObject({ profile: "a", scheduler: "big", jobsDir: "/scratch/$USER" });
+  expect(JSON.parse(JSON.stringify(options.defaults))).toEqual({
+    memPerCpu: "1G",
+    partition: "q",
+    account: "lab",
+    retry: { maxAttempts: 3 },
+  });
+  expect(`${options.polling({ quietPolls: 1, timeLeft: null })}`).toBe("2m");
+  expect(locate(["partition"])).toBe("HPC_QUEUE");
+  expect(Object.fromEntries(settings().map(({ path, source }) => [path.join("."), source]))).toMatchObject({
+    "defaults.memPerCpu": "HPC_MEM_PER_CPU",
+    "defaults.retry.maxAttempts": `${folder}/c.yaml:7`,
+    "retention.folders": "default",
+  });
+});
+
+test("a flag outranks a variable, which outranks the default profile", async () => {
+  const env = { HPC_PROFILE: "b" };
+  expect((await resolve(CONFIG, { env })).options.profile).toBe("b");
+  expect((await resolve(CONFIG, { env, profile: "a" })).options.profile).toBe("a");
+});
+
+test("another scheduler sets the default profile aside, and a named one's options", async () => {
+  expect((await resolve(CONFIG, { scheduler: "SMALL" })).options).toMatchObject({
+    scheduler: "small",
+    profile: undefined,
+  });
+  const { options, warnings } = await resolve(CONFIG, { scheduler: "small", profile: "a" });
+  expect(options).toMatchObject({
+    scheduler: "small",
+    schedulerOptions: undefined,
+    defaults: { account: "lab" },
+  });
+  expect(warnings).toEqual([expect.stringContaining("options are not used")]);
+});
+
+test.each([
+  ["profile: {}", {}, /c.yaml:1: profile: .*Did you mean profiles/],
+  [
+    CONFIG.replace("submit_command", "submit_comand"),
+    {},
+    /c.yaml:5: profiles.a.options.submit_comand: .*submit_command/,
+  ],
+  [CONFIG.replace("4G", "4"), {}, /c.yaml:6: profiles.a.defaults.mem: "4" has no unit/],
+  [CONFIG.replace("account", "key"), {}, /c.yaml:6: profiles.a.defaults.key: belongs to one job/],
+  [CONFIG.replace("attempts: 3", "attempts: x"), {}, /c.yaml:7: profiles.a.retry.max_attempts: "x"/],
+  [CONFIG.replace("initial", "min"), {}, /c.yaml:9: profiles.a.polling.min: is not for the strategy backoff/],
+  [CONFIG.replace("big", "bigg"), {}, /c.yaml:4: profiles.a.scheduler: .*Did you mean big/],
+  [CONFIG.replace("scheduler: big", ""), {}, /c.yaml:5: profiles.a.options: belong to one scheduler/],
+  [CONFIG.replace("profile: a", "profile: c"), {}, /c.yaml:1: default_profile: .*Choose from: a, b/],
+  [CONFIG, { env: { HPC_PROFILE: "toString" } }, /^HPC_PROFILE: there is no profile/],
+  [CONFIG, { env: { HPC_CPUS: "many" } }, /^HPC_CPUS: "many"/],
+])("a fault is named with its place (%#)", async (text, choice, message) => {
+  const error = await resolve(text, choice).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(ConfigError);
+  expect(error.message).toMatch(message);
+});
+
+test("plugins load from paths and packages, past those that fail", async () => {
+  const { folder, options, warnings } = await resolve(
+    "plugins: [./broken.mjs, ./gone.mjs, ./mine.mjs, '@a/b', ./twin.mjs]",
+    {},
+    {
+      "broken.mjs": 'throw new Error("boom");',
+      "mine.mjs": 'export default { name: "mine", callbacks: { grow() {} } };',
+      "twin.mjs": 'export default { name: "big", connect() {}, render() {} };',
+      "node_modules/@a/b/package.json": '{ "exports": { ".": { "import": "./lib/b.mjs" } } }',
+      "node_modules/@a/b/lib/b.mjs":
+        'export const b = { name: "b", connect() {}, render() {} }; export default b;',
+    },
+  );
+  expect(options.registry.schedulerNames).toEqual(["b", "big", "small"]);
+  expect(options.registry.plugins[0].module).toBe(pathToFileURL(join(folder, "mine.mjs")).href);
+  expect(warnings).toEqual(
+    [/c.yaml:1: plugins\[0\]: .*boom/, /gone.mjs .*not found/, /both bring/].map((each) =>
+      expect.stringMatching(each),
+    ),
+  );
+});
+
+test("the config is found through HPC_CONFIG, XDG or the home folder", async () => {
+  const pathFor = async (env) => (await loadConfig({ env: { HOME: "/nowhere", ...env } })).path;
+  expect(await pathFor({ HPC_CONFIG: "~/c.yaml", XDG_CONFIG_HOME: "/x" })).toBe("/nowhere/c.yaml");
+  expect(await pathFor({ XDG_CONFIG_HOME: "/x" })).toBe("/x/hpc/config.yaml");
+  expect(await pathFor({ XDG_CONFIG_HOME: "x" })).toBe("/nowhere/.config/hpc/config.yaml");
+});
+
+test("the written config is valid with each of its examples switched on", async () => {
+  const text = readFileSync(
+    initConfig({ path: join(folderWith({}), "new/c.yaml"), scheduler: "big" }),
+    "utf8",
+  );
+  expect((await resolve(text)).options).toMatchObject({ profile: "default", scheduler: "big" });
+  expect((await resolve(text.replace(/^( {4})# /gm, "$1"))).options.defaults.account).toBe("my-lab");
+});

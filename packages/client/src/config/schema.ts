@@ -1,0 +1,84 @@
+import { fields, JobSettings } from "@hpc/core";
+import * as z from "zod";
+
+const { boolean, choice, duration, line, list, number, object } = fields;
+
+/** The keys that each polling strategy takes. */
+const POLLING_KEYS = { fixed: ["interval"], backoff: ["initial", "factor", "max"], adaptive: ["min", "max"] };
+
+/** Keys that say what one job is, and so make no sense for every job. */
+const NOT_DEFAULTS = ["cmd", "shell", "script", "args", "key"] as const;
+
+/** A checked profile. Its `options` are checked when it is used, by its scheduler. */
+export type Profile = z.output<ReturnType<typeof profileSchema>>;
+
+export function configSchema() {
+  return object({
+    defaultProfile: line().optional(),
+    plugins: list(line()).optional(),
+    profiles: z
+      .record(
+        z.string(),
+        z.preprocess((profile) => profile ?? {}, profileSchema()),
+      )
+      .optional(),
+  });
+}
+
+function profileSchema() {
+  return object({
+    scheduler: line().optional(),
+    options: z.record(z.string(), z.unknown()).optional(),
+    defaults: sharedSettings().optional(),
+    retry: retrySchema().optional(),
+    retention: object({
+      folders: duration({ zero: true }).optional(),
+      records: duration({ zero: true }).optional(),
+      keepFailed: boolean().optional(),
+    }).optional(),
+    jobsDir: line().optional(),
+    node: line().optional(),
+    followUp: sharedSettings().optional(),
+    polling: pollingSchema().optional(),
+    lostAfter: duration().optional(),
+  }).superRefine((profile, context) => {
+    if (!profile.options || profile.scheduler) return;
+    const message = "belong to one scheduler. Name it in this profile, like scheduler: NAME.";
+    context.addIssue({ code: "custom", path: ["options"], message });
+  });
+}
+
+function sharedSettings() {
+  return JobSettings.superRefine((settings, context) => {
+    const key = NOT_DEFAULTS.find((each) => settings[each] !== undefined);
+    if (key)
+      context.addIssue({ code: "custom", path: [key], message: "belongs to one job. Put it in a job file." });
+  });
+}
+
+/** The job key of the same name. */
+function retrySchema() {
+  return z.unknown().transform((retry, context) => {
+    const { data, error } = JobSettings.safeParse({ retry });
+    for (const issue of error?.issues ?? []) context.addIssue({ ...issue, path: issue.path.slice(1) });
+    return data?.retry;
+  });
+}
+
+/** A bare length of time stands for fixed polling. */
+function pollingSchema() {
+  const polling = object({
+    strategy: choice(["fixed", "backoff", "adaptive"]).default("fixed"),
+    interval: duration().optional(),
+    initial: duration().optional(),
+    factor: number(1).optional(),
+    min: duration().optional(),
+    max: duration().optional(),
+  }).superRefine(({ strategy, ...given }, context) => {
+    const known = POLLING_KEYS[strategy];
+    const stray = Object.keys(given).find((key) => !known.includes(key));
+    const message = `is not for the strategy ${strategy}, which takes ${known.join(", ")}. Remove it, or set strategy.`;
+    if (stray) context.addIssue({ code: "custom", path: [stray], message });
+  });
+  return z.preprocess((value) => (typeof value === "string" ? { interval: value } : value), polling);
+}
