@@ -1,0 +1,45 @@
+import { chmodSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const here = fileURLToPath(new URL(".", import.meta.url));
+const outdir = resolve(process.argv[2] ?? join(here, "dist"));
+
+const { outputFiles } = await build({
+  absWorkingDir: here,
+  entryPoints: {
+    hpc: "src/hpc.ts",
+    "follow-up": "src/follow-up.ts",
+    "local-supervisor": "../../packages/local/src/local-supervisor.ts",
+  },
+  // Its paths lead from @hpc/* to the sources.
+  tsconfig: "../../tsconfig.json",
+  outdir,
+  bundle: true,
+  // Each command and scheduler loads when it is used. The files stay flat, as they find each other by name.
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  external: ["libsql"],
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  // Bundled CommonJS packages require Node's own modules.
+  banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  logLevel: "warning",
+  write: false,
+});
+
+// Jobs may start these files at any moment, so each is replaced whole and the folder is never emptied.
+mkdirSync(outdir, { recursive: true });
+for (const { path, contents } of outputFiles) {
+  writeFileSync(`${path}.tmp`, contents);
+  renameSync(`${path}.tmp`, path);
+}
+chmodSync(join(outdir, "hpc.js"), 0o755);
+const current = new Set(outputFiles.map(({ path }) => basename(path)));
+for (const name of readdirSync(outdir)) {
+  if (/-[A-Z\d]{8}\.js$/.test(name) && !current.has(name)) rmSync(join(outdir, name));
+}

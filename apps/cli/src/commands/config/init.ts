@@ -1,0 +1,11 @@
+import { initConfig } from "@hpc/client/config";
+import { readChoice } from "../../input/values.ts";
+import type { Action } from "../../invocation.ts";
+import { printResult } from "../../output/terminal.ts";
+import { builtinRegistry } from "../../registry.ts";
+
+export const action: Action<{ force?: boolean }> = async ({ flags }) => {
+  const scheduler = readChoice("--scheduler", flags.scheduler, builtinRegistry.schedulerNames);
+  const path = initConfig({ scheduler, profile: flags.profile, force: flags.force });
+  await printResult(flags, { path }, () => [`Wrote ${path}`]);
+};

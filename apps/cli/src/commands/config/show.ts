@@ -1,0 +1,61 @@
+import { loadConfig, resolveProfile, type Setting } from "@hpc/client/config";
+import type { Registry } from "@hpc/core";
+import { createLocalHost } from "@hpc/host";
+import type { Action } from "../../invocation.ts";
+import { toned } from "../../output/style.ts";
+import { table } from "../../output/table.ts";
+import { printResult, warn } from "../../output/terminal.ts";
+import { builtinRegistry } from "../../registry.ts";
+
+/** The keys inside these are the user's own, and keep their spelling. */
+const FREE_MAPS: readonly unknown[] = ["env", "metadata", "native", "options"];
+
+export const action: Action = async ({ flags }) => {
+  const config = await loadConfig();
+  const profile = await resolveProfile(config, {
+    registry: builtinRegistry,
+    profile: flags.profile,
+    scheduler: flags.scheduler,
+  });
+  profile.warnings.forEach(warn);
+  const found = profile.options.scheduler ? null : await detect(profile.options.registry);
+  const settings = profile
+    .settings()
+    .map(({ path, value, source }) =>
+      found && path[0] === "scheduler"
+        ? { path, value: found, source: "found on this machine" }
+        : { path, value, source },
+    );
+  const { path, exists } = config;
+  const json = settings.map(({ path: key, ...rest }) => ({ key: key.join("."), ...rest }));
+  await printResult(flags, { path, exists, settings: json }, () => [
+    exists ? `Config: ${path}` : `No config at ${path}. hpc config init writes one.`,
+    "",
+    ...table(
+      settings.map((each) => [
+        keyText(each),
+        valueText(each),
+        toned("dim", each.source.replace(`${path}:`, "config, line ")),
+      ]),
+    ),
+  ]);
+};
+
+async function detect(registry: Registry): Promise<string | null> {
+  for (const name of registry.schedulerNames) {
+    if (await (await registry.scheduler(name)).detect?.(createLocalHost())) return name;
+  }
+  return null;
+}
+
+/** As the config spells it. */
+function keyText({ path }: Setting): string {
+  const isOurs = (at: number) => !path.slice(0, at).some((key) => FREE_MAPS.includes(key));
+  return path
+    .map((key, at) => (isOurs(at) ? `${key}`.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`) : key))
+    .join(".");
+}
+
+function valueText({ value }: Setting): string {
+  return typeof value === "string" ? value : value === null ? "(none)" : JSON.stringify(value);
+}

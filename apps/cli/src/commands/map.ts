@@ -1,0 +1,45 @@
+import { SpecError } from "@hpc/core";
+import { readInputs } from "../input/inputs.ts";
+import { withJob } from "../input/job.ts";
+import { readLength } from "../input/values.ts";
+import type { Action } from "../invocation.ts";
+import { reportSubmission } from "../narrator.ts";
+import { printResult } from "../output/terminal.ts";
+import { moveWorkOn } from "../session.ts";
+import { printScript } from "../views/script.ts";
+import { waitAloud } from "../waiting.ts";
+
+export const action: Action<{ inputs: string; wait?: boolean; timeout?: string; dryRun?: boolean }> = async (
+  invocation,
+) => {
+  const { flags, operands } = invocation;
+  const timeout = readLength("--timeout", flags.timeout);
+  if (timeout && !flags.wait) {
+    throw new SpecError("limits the wait, so it needs --wait. The tasks' own limit is --time.", {
+      place: "--timeout",
+    });
+  }
+  if (flags.inputs === "-" && operands[0] === "-") {
+    throw new SpecError("cannot share standard input with FILE. Put one of them in a file.", {
+      place: "--inputs",
+    });
+  }
+  return withJob(invocation, async (client, input) => {
+    const inputs = await readInputs(flags.inputs);
+    if (flags.dryRun) return printScript(flags, await client.dryRun(input, inputs));
+    const job = await client.map(input, inputs);
+    const submitted = job.status();
+    if (!flags.wait || submitted.cause === "REJECTED") {
+      await printResult(flags, submitted, ({ id }) => [id]);
+      const status = reportSubmission(submitted);
+      await moveWorkOn(client);
+      return status;
+    }
+    // The id comes at once, but the one JSON value is the job as it ends.
+    if (!flags.json) await printResult(flags, job.id, (id) => [id]);
+    await moveWorkOn(client);
+    const { jobs, status } = await waitAloud(client, [job], { timeout });
+    await printResult(flags, jobs[0], () => []);
+    return status;
+  });
+};

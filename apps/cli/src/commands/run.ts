@@ -1,0 +1,45 @@
+import type { JobStatus } from "@hpc/client";
+import { withJob } from "../input/job.ts";
+import { readLength } from "../input/values.ts";
+import { interruptible } from "../interruption.ts";
+import type { Action } from "../invocation.ts";
+import { createNarrator, reportLeaving } from "../narrator.ts";
+import { printResult, write } from "../output/terminal.ts";
+import { moveWorkOn } from "../session.ts";
+
+/** What a shell reports of a program whose reader went away. */
+const BROKEN_PIPE = 141;
+
+export const action: Action<{ timeout?: string }> = async (invocation) => {
+  const { flags } = invocation;
+  const timeout = readLength("--timeout", flags.timeout);
+  return withJob(invocation, (client, input) =>
+    // Ctrl-C during the submission lets it finish, so that the job's id can be told.
+    interruptible(timeout, async (signal) => {
+      const job = await client.submit(input);
+      const narrator = createNarrator(client);
+      narrator.update([job.status()]);
+      try {
+        signal.throwIfAborted();
+        await moveWorkOn(client);
+        const options = { follow: true, attempt: "all", onProgress: narrator.update, signal } as const;
+        for await (const { stream, data } of job.logs({ stream: ["stdout", "stderr"], ...options })) {
+          if (!(await write(stream === "stdout" && !flags.json ? "stdout" : "stderr", data)))
+            return BROKEN_PIPE;
+        }
+      } catch (error) {
+        if (!signal.aborted) throw error;
+      } finally {
+        narrator.stop();
+      }
+      const [last = job.status()] = narrator.latest();
+      await printResult(flags, last, () => []);
+      if (!signal.aborted) return exitStatus(last);
+      return reportLeaving([last], signal.reason, (id) => `hpc logs ${id} --follow`);
+    }),
+  );
+};
+
+function exitStatus({ state, exitCode }: JobStatus): number {
+  return state === "SUCCEEDED" ? 0 : exitCode || 1;
+}

@@ -1,0 +1,30 @@
+import { Duration, fields, SpecError, validate } from "@hpc/core";
+
+// Readers for the flags that set no job key. Each passes on a flag that was not given.
+
+/** A length of time, or bare seconds. */
+export function readLength(flag: string, text: string | undefined): Duration | undefined {
+  return read(flag, text, (value) =>
+    /^(\d+\.?\d*|\.\d+)$/.test(value) ? Duration.seconds(Number(value)) : Duration.parse(value),
+  );
+}
+
+export function readCount(flag: string, text: string | undefined, min: number): number | undefined {
+  return read(flag, text, (value) => validate(fields.integer(min), value));
+}
+
+export function readChoice<const Choice extends string>(
+  flag: string,
+  text: string | undefined,
+  choices: readonly Choice[],
+) {
+  return read(flag, text, (value): Choice => validate(fields.choice(choices), value));
+}
+
+function read<Value>(flag: string, text: string | undefined, convert: (text: string) => Value) {
+  try {
+    return text === undefined ? undefined : convert(text);
+  } catch (error) {
+    throw error instanceof SpecError ? error.at(flag) : error;
+  }
+}

@@ -1,0 +1,23 @@
+import { CommanderError } from "commander";
+import { createProgram } from "./usage/program.ts";
+
+/** Runs a command line, and returns its exit status. What only some commands need is loaded late. */
+export async function main(args: readonly string[]): Promise<number> {
+  let debug = !/^(|0|false|no|off)$/i.test(process.env.HPC_DEBUG ?? "");
+  let status = 0;
+  try {
+    if (args.some((arg) => arg.includes("\uFFFD")))
+      (await import("./input/encoding.ts")).checkArguments(args);
+    const program = createProgram(args, async (definition, invocation) => {
+      debug ||= Boolean(invocation.flags.debug);
+      const { action } = await definition.load();
+      const result = await action({ ...invocation, flags: { ...invocation.flags, debug } } as never);
+      if (typeof result === "number") status = result;
+    });
+    await program.parseAsync(args.length ? args : ["--help"], { from: "user" });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    return (await import("./output/failure.ts")).reportFailure(error, debug);
+  }
+}

@@ -1,0 +1,71 @@
+import type { Definition, Flag } from "./definition.ts";
+
+const FILE = "FILE is a job file (YAML or JSON), a batch script, or - for standard input. Flags outrank it.";
+
+const DRY_RUN: Flag = { usage: "--dry-run", help: "print the script that would be sent, and store nothing" };
+
+export const TIMEOUT: Flag = {
+  usage: "--timeout <length>",
+  help: "stop waiting after this long, with status 124",
+};
+
+export const SUBMITTING: readonly Definition[] = [
+  {
+    name: "run",
+    takesJob: true,
+    summary: "submit a job, stream its logs and wait through retries",
+    details: `${FILE} The exit status is the program's. Ctrl-C leaves the job running.`,
+    flags: [TIMEOUT],
+    examples: [
+      'hpc run --mem 4G --time 1h --on-oom "bump_mem(2x, max=32G)" -- python train.py',
+      "hpc run job.yaml --gpus 2",
+      "hpc run train.sbatch -- --epochs 10",
+    ],
+    load: () => import("../commands/run.ts"),
+  },
+  {
+    name: "submit",
+    takesJob: true,
+    summary: "submit a job and print its id",
+    details: FILE,
+    flags: [DRY_RUN],
+    examples: [
+      "id=$(hpc submit job.yaml --unattended)",
+      'hpc submit --after-success "$id" -- python report.py',
+      "hpc submit --array 0-99%10 --shell './simulate --seed $HPC_TASK_ID'",
+    ],
+    load: () => import("../commands/submit.ts"),
+  },
+  {
+    name: "map",
+    takesJob: true,
+    summary: "run a command once for each line of a file, as one job",
+    details: `{} in the command is the line, as is $HPC_ITEM. Blank lines are skipped. ${FILE}`,
+    flags: [
+      { usage: "--inputs <file>", help: "one input to a line, or - for standard input", required: true },
+      { usage: "--wait", help: "wait for the end, and exit 1 unless every task succeeds" },
+      TIMEOUT,
+      DRY_RUN,
+    ],
+    examples: [
+      "hpc map --inputs samples.txt --mem 2G --max-parallel 50 -- ./align {}",
+      "ls *.csv | hpc map --inputs - --pack 100 --wait -- gzip {}",
+    ],
+    load: () => import("../commands/map.ts"),
+  },
+  {
+    name: "render",
+    takesJob: true,
+    summary: "print a batch script that runs by hand",
+    details: FILE,
+    examples: ["hpc render job.yaml --scheduler slurm > job.sbatch"],
+    load: () => import("../commands/render.ts"),
+  },
+  {
+    name: "attach",
+    operands: "<scheduler-id...>",
+    summary: "adopt jobs that were submitted without hpc",
+    examples: ["hpc attach 8503 8504"],
+    load: () => import("../commands/attach.ts"),
+  },
+];

@@ -1,0 +1,49 @@
+import type { Definition, Family } from "./definition.ts";
+
+export const UPKEEP: readonly (Definition | Family)[] = [
+  {
+    name: "config",
+    summary: "write or show the config",
+    members: [
+      {
+        name: "init",
+        summary: "write a commented config file",
+        flags: [{ usage: "--force", help: "replace one that exists" }],
+        examples: ["hpc config init --scheduler slurm"],
+        load: () => import("../commands/config/init.ts"),
+      },
+      {
+        name: "show",
+        summary: "print each effective value, and where it came from",
+        examples: ["hpc config show --profile gpu"],
+        load: () => import("../commands/config/show.ts"),
+      },
+    ],
+  },
+  {
+    name: "daemon",
+    summary: "keep retrying and cleaning up; optional",
+    details: "Every hpc command moves work on. This one does so while you are away. Two copies do no harm.",
+    flags: [
+      { usage: "--once", help: "make one pass and exit, as from cron" },
+      { usage: "--interval <length>", help: "the pause between passes (default 30s)" },
+      { usage: "--no-cleanup", help: "remove no old jobs" },
+    ],
+    examples: ["hpc daemon --interval 2m", "hpc daemon --once"],
+    load: () => import("../commands/daemon.ts"),
+  },
+  {
+    name: "cleanup",
+    summary: "remove the folders and records of old jobs",
+    details: "By default folders are kept for 30 days; records, and the folders of failed jobs, for 90.",
+    flags: [{ usage: "--dry-run", help: "only say what would go" }],
+    examples: ["hpc cleanup --dry-run"],
+    load: () => import("../commands/cleanup.ts"),
+  },
+  {
+    name: "repair",
+    summary: "rebuild the index from the job folders",
+    examples: ["hpc repair"],
+    load: () => import("../commands/repair.ts"),
+  },
+];
