@@ -44,7 +44,7 @@ export function toReports(
       schedulerJobId: alias ?? first.job,
       taskIndex: alias ? undefined : first.task,
       token: tokenOf(first),
-      ...[...new Set(components)].map(({ facts, steps }) => withSteps(facts, steps)).reduce(combine),
+      ...components.map(({ facts, steps }) => withSteps(facts, steps)).reduce(combine),
       ...(isForeign ? paths(first) : { command: undefined }),
     });
   });

@@ -55,13 +55,6 @@ export function readQueueRow(row: Row): JobRecord | null {
   const cpus = readCount(row.numcpus);
   const start = readDate(row.starttime);
   const facts: Facts = {
-    ...verdict,
-    ...(verdict.rawState === "PENDING" && { ...explainWait(row.reason), held: row.prioritylong === "0" }),
-    ...(verdict.state === "CANCELLED" &&
-      row.reason === "DependencyNeverSatisfied" && {
-        cause: "DEPENDENCY",
-        reason: explainWait(row.reason).reason,
-      }),
     restarts: Number(row.restartcnt) || 0,
     name: row.name,
     user: given(row.username),
@@ -74,9 +67,17 @@ export function readQueueRow(row: Row): JobRecord | null {
     nodes,
     cpus,
     gpus: readGpus(row["tres-alloc"], nodes),
-    ...grantedMemory(row, nodes, cpus),
     time: readTime(row.timelimit),
     command: given(row.command),
+    // Spreads come last: V8 is many times slower to add keys after one.
+    ...grantedMemory(row, nodes, cpus),
+    ...verdict,
+    ...(verdict.rawState === "PENDING" && { held: row.prioritylong === "0", ...explainWait(row.reason) }),
+    ...(verdict.state === "CANCELLED" &&
+      row.reason === "DependencyNeverSatisfied" && {
+        cause: "DEPENDENCY",
+        reason: explainWait(row.reason).reason,
+      }),
   };
   const hetJob = readCount(hetjobid);
   return {
@@ -88,8 +89,8 @@ export function readQueueRow(row: Row): JobRecord | null {
     facts,
     workDir: given(row.workdir),
     comment: given(row.comment),
-    ...logPatterns(row, isTask),
     node: isWaiting ? undefined : node,
+    ...logPatterns(row, isTask),
   };
 }
 

@@ -57,10 +57,10 @@ export function readState(rawState: string, exit: Exit, hasStarted: boolean): Ve
   const known = STATES.get(word);
   if (!known)
     return { state: hasStarted ? "RUNNING" : "QUEUED", rawState, reason: `Slurm calls its state ${word}.` };
-  if (word === "COMPLETED") return { ...known, rawState, exitCode: 0 };
+  if (word === "COMPLETED") return { rawState, exitCode: 0, ...known };
   // In other states the code is Slurm's own: 0 for most cancelled jobs, 1 for some that timed out.
-  if (word === "FAILED") return { ...known, rawState, ...exit };
-  return { ...known, rawState, ...(uid && { reason: `It was cancelled by the user with id ${uid}.` }) };
+  if (word === "FAILED") return { rawState, ...known, ...exit };
+  return { rawState, ...known, ...(uid && { reason: `It was cancelled by the user with id ${uid}.` }) };
 }
 
 /** Reads the queue's exit code, which is a status as wait(2) gives it, or else one of Slurm's error numbers. */
