@@ -16,7 +16,7 @@ const COMMANDS = {
 };
 
 const COMMON_FLAGS: readonly Flag[] = [
-  { usage: "--scheduler <name>", help: "slurm, local or a plugin's (default: the one found here)" },
+  { usage: "--scheduler <name>", help: "like slurm or local (default: the one found here)" },
   { usage: "--profile <name>", help: "a profile from the config" },
   { usage: "--json", help: "print one JSON value" },
   { usage: "--debug", help: "print each scheduler command and its reply" },

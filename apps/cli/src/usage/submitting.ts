@@ -13,7 +13,7 @@ export const SUBMITTING: readonly Definition[] = [
   {
     name: "run",
     takesJob: true,
-    summary: "submit a job, stream its logs and wait through retries",
+    summary: "submit a job, stream its logs and see it through",
     details: `${FILE} The exit status is the program's. Ctrl-C leaves the job running.`,
     flags: [TIMEOUT],
     examples: [
@@ -39,7 +39,7 @@ export const SUBMITTING: readonly Definition[] = [
   {
     name: "map",
     takesJob: true,
-    summary: "run a command once for each line of a file, as one job",
+    summary: "run a command for each line of a file, as one job",
     details: `{} in the command is the line, as is $HPC_ITEM. Blank lines are skipped. ${FILE}`,
     flags: [
       { usage: "--inputs <file>", help: "one input to a line, or - for standard input", required: true },

@@ -1,6 +1,6 @@
 import { ConfigError, type Registry } from "@hpc/core";
-import { unknownName } from "./errors.ts";
 import type { Config } from "./load.ts";
+import { findName, unknownName } from "./names.ts";
 import type { Variables } from "./paths.ts";
 import type { Profile } from "./schema.ts";
 
@@ -26,21 +26,21 @@ export function choose(
   const scheduler =
     given(asked.scheduler, "--scheduler") ?? given(env.HPC_SCHEDULER || null, "HPC_SCHEDULER");
   const named = given(asked.profile, "--profile") ?? given(env.HPC_PROFILE || null, "HPC_PROFILE");
-  const name = named ?? given(config.defaultProfile, config.locate(["defaultProfile"]));
+  const written = named ?? given(config.defaultProfile, config.locate(["defaultProfile"]));
   const none = { name: null, scheduler, profile: {}, warnings: [] };
-  if (!name) return none;
+  if (!written) return none;
 
+  const names = [...config.profiles.keys()];
+  const name = { ...written, value: findName(written.value, names) ?? written.value };
   const profile = config.profiles.get(name.value);
   if (!profile) {
     const remedy = config.exists
       ? `Add it to ${config.path}.`
       : `${config.path} does not exist: run hpc config init.`;
-    throw new ConfigError(
-      `${name.place}: ${unknownName("profile", name.value, [...config.profiles.keys()], remedy)}`,
-    );
+    throw new ConfigError(`${name.place}: ${unknownName("profile", name.value, names, remedy)}`);
   }
   const own = given(profile.scheduler, config.locate(["profiles", name.value, "scheduler"]));
-  if (!scheduler || !own || scheduler.value.toLowerCase() === own.value.toLowerCase()) {
+  if (!scheduler || !own || findName(scheduler.value, [own.value])) {
     return { name, scheduler: scheduler ?? own, profile, warnings: [] };
   }
   // Its partitions and modules mean nothing to another scheduler.
@@ -56,7 +56,7 @@ export function findScheduler(
   { schedulerNames }: Registry,
   pluginFaults: string[],
 ): string {
-  const found = schedulerNames.find((name) => name.toLowerCase() === value.toLowerCase());
+  const found = findName(value, schedulerNames);
   if (found) return found;
   // A plugin that failed to load is the likely reason.
   throw new ConfigError(

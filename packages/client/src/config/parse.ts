@@ -1,7 +1,8 @@
 import { ConfigError, validate } from "@hpc/core";
 import { decodeText, readDocument } from "@hpc/core/document";
-import { checked, unknownName } from "./errors.ts";
+import { checked } from "./errors.ts";
 import type { Config } from "./load.ts";
+import { findName, unknownName } from "./names.ts";
 import { configSchema } from "./schema.ts";
 
 export function parseConfig(bytes: Uint8Array, path: string): Config {
@@ -15,7 +16,7 @@ export function parseConfig(bytes: Uint8Array, path: string): Config {
     profiles = {},
   } = checked(() => validate(configSchema(), value ?? {}), locate);
   const names = Object.keys(profiles);
-  if (defaultProfile !== null && !names.includes(defaultProfile)) {
+  if (defaultProfile !== null && !findName(defaultProfile, names)) {
     const problem = unknownName("profile", defaultProfile, names, "Add it under profiles:.");
     throw new ConfigError(`${locate(["defaultProfile"])}: ${problem}`);
   }

@@ -62,6 +62,12 @@ test("a flag outranks a variable, which outranks the default profile", async () 
   expect((await resolve(CONFIG, { env, profile: "a" })).options.profile).toBe("a");
 });
 
+test("a profile is found however its accents are encoded", async () => {
+  expect((await resolve("default_profile: cafe\u0301\nprofiles:\n  caf\u00e9:")).options.profile).toBe(
+    "caf\u00e9",
+  );
+});
+
 test("another scheduler sets the default profile aside, and a named one's options", async () => {
   expect((await resolve(CONFIG, { scheduler: "SMALL" })).options).toMatchObject({
     scheduler: "small",

@@ -22,6 +22,7 @@ test("a key with no value is null, but ~ is a folder's name for home", () => {
     d: "null",
     cwd: "~",
   });
+  expect(read('env: {A: , B: "", C=1}')).toEqual({ env: { B: "", "C=1": null } });
   expect(read("# nothing\n")).toBeNull();
 });
 
@@ -54,6 +55,7 @@ test.each([
   ['name: "a\ntime: 1h\nmem: 1G\n', /^job.yaml:1: .*missing "/],
   ["name: a\nmem:1G\ntime: 1h", /^job.yaml:2: .*space after the colon/],
   ["name: a\n---\nname: b", /^job.yaml:3: a second document/],
+  ["```yaml\nname: a\n```", /^job.yaml:1: .*Markdown fence/],
   ["a: &a [*a]", /names no anchor/],
 ])("%j is refused with its line and a remedy", (text, message) => {
   expect(() => read(text)).toThrow(message);

@@ -18,6 +18,7 @@ const PASTED: readonly [RegExp, string][] = [
 
 /** What a line that fails to parse may show, the likeliest cause first. */
 const SIGNS: readonly [RegExp, string][] = [
+  [/^```/, "is a Markdown fence, copied along with the text. Remove it, and the closing one."],
   [/^ *\t/, "is indented with a tab, which YAML forbids. Indent with spaces."],
   [/[\u00a0\u2000-\u200b\u202f\u2060\ufeff]/, `has ${INVISIBLE}.`],
   [/(^|[\s[{,:])[“”„‘’‚]|[“”]\s*([,:\]}]|$)/, `has ${CURLY_QUOTE}.`],

@@ -6,6 +6,9 @@ import type { Tree } from "./tree.ts";
 /** Keys for which `~` is the home folder, and not YAML's other word for null. */
 const FOLDER_KEYS = ["cwd", "jobsDir"];
 
+/** Maps whose keys the user chooses, and in which null is no value. */
+const OPEN_MAPS = ["env", "native"];
+
 /** Plain data, in which every scalar is text, except under `metadata`. */
 export function toValue(root: Tree, fileName: string): unknown {
   let [values, characters] = [0, 0];
@@ -22,8 +25,11 @@ export function toValue(root: Tree, fileName: string): unknown {
 
     if (tree.kind === "text") return tree.quoted ? tree.text : readUnquoted(tree.text, path);
     if (tree.kind === "list") return tree.items.map((item, at) => visit(item, [...path, at]));
+    const entries = [...tree.entries].map(([key, { value }]) => [key, visit(value, [...path, key])] as const);
+    // Other nulls are left for the schema, which can then refuse a mistyped key such as {mem:4G} or {A=1}.
+    const isOpen = OPEN_MAPS.includes(String(path.at(-1)));
     return Object.fromEntries(
-      [...tree.entries].map(([key, { value }]) => [key, visit(value, [...path, key])]),
+      entries.filter(([key, value]) => !(isOpen && value === null && /^\w+$/.test(key))),
     );
   }
 

@@ -1,0 +1,14 @@
+import { suggest } from "@hpc/core";
+
+/** The known name that was meant, whatever its letter case and however its accents are encoded. */
+export function findName(name: string, known: readonly string[]): string | undefined {
+  const fold = (text: string) => text.normalize().toLowerCase();
+  return known.includes(name) ? name : known.find((each) => fold(each) === fold(name));
+}
+
+/** Says that a profile or a scheduler does not exist, and what to write instead. */
+export function unknownName(kind: string, name: string, known: readonly string[], otherwise = ""): string {
+  const near = suggest(name, known);
+  const choices = known.length ? `Choose from: ${known.join(", ")}.` : otherwise;
+  return `there is no ${kind} named ${JSON.stringify(name)}. ${near ? `Did you mean ${near}?` : choices}`;
+}
