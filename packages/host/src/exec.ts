@@ -6,6 +6,8 @@ const DEFAULT_TIMEOUT_MS = 60_000;
 const MAX_OUTPUT_BYTES = 500 * 2 ** 20;
 /** How long a command that was told to stop may take before it is killed and left behind. */
 const GRACE_MS = 1000;
+/** A timer that is set for longer fires at once. */
+const MAX_TIMEOUT_MS = 2 ** 31 - 1 - 2 * GRACE_MS;
 
 /** Runs a command on this machine. */
 export async function exec(
@@ -20,10 +22,12 @@ export async function exec(
       outcome: "not-started",
       message: `${command} was not found. Check that it is installed and on PATH.`,
     };
+  if ([...args, options.cwd].some((word) => word?.includes("\0")))
+    return { outcome: "not-started", message: `${command} could not be started: it was given a NUL byte.` };
 
   // Loaded late: commands that call no scheduler start faster without it.
   const { execa } = await import("execa");
-  const timeout = options.timeout?.milliseconds ?? DEFAULT_TIMEOUT_MS;
+  const timeout = Math.min(options.timeout?.milliseconds ?? DEFAULT_TIMEOUT_MS, MAX_TIMEOUT_MS);
   const child = execa(file, args, {
     cwd: options.cwd,
     env,

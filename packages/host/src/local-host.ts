@@ -1,11 +1,14 @@
 import * as fs from "node:fs";
 import { homedir, hostname, userInfo } from "node:os";
+import { basename, dirname, join } from "node:path";
 import type { Host } from "@hpc/core";
 import { exec } from "./exec.ts";
 import { fileError } from "./file-error.ts";
 
 /** ESTALE is what NFS says of a file that another machine has removed. */
 const MISSING = ["ENOENT", "ENOTDIR", "ESTALE"];
+/** Without O_NONBLOCK, opening a named pipe that nobody writes to would hang. */
+const READ_FLAGS = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK;
 
 /**
  * This machine. File calls are synchronous underneath: a poll reads thousands of tiny files, and the thread
@@ -17,7 +20,7 @@ export function createLocalHost(): Host {
     exec,
     info: async () => ({ hostname: hostname(), user: userName(), home: homedir() }),
     read: async (path, range) => attempt("read", path, MISSING, () => readRange(path, range)),
-    readText: async (path) => attempt("read", path, MISSING, () => fs.readFileSync(path, "utf8")),
+    readText: async (path) => attempt("read", path, MISSING, () => readText(path)),
     list: async (path) => attempt("list", path, MISSING, () => fs.readdirSync(path)),
     stat: async (path) =>
       attempt("read", path, MISSING, () => {
@@ -32,9 +35,7 @@ export function createLocalHost(): Host {
     async makeDirectory(path) {
       attempt("create", path, [], () => fs.mkdirSync(path, { recursive: true, mode: 0o700 }));
     },
-    rename: async (from, to) =>
-      attempt("write", to, ["ENOENT", "ESTALE", "ENOTEMPTY", "EEXIST"], () => fs.renameSync(from, to)) !==
-      null,
+    rename: async (from, to) => attempt("write", to, [], () => rename(from, to)) === true,
     async remove(path) {
       attempt("remove", path, MISSING, () => fs.rmSync(path, { recursive: true, force: true }));
     },
@@ -55,9 +56,30 @@ function attempt<Result>(
   }
 }
 
+function rename(from: string, to: string): boolean {
+  try {
+    fs.renameSync(from, to);
+    return true;
+  } catch (error) {
+    const { code = "" } = error as NodeJS.ErrnoException;
+    if (["ENOENT", "ESTALE", "ENOTEMPTY", "EEXIST"].includes(code)) return false;
+    // ENOTDIR can be about either path.
+    if (code === "ENOTDIR" && !fs.existsSync(from)) return false;
+    throw error;
+  }
+}
+
+function readText(path: string): string {
+  const file = fs.openSync(path, READ_FLAGS);
+  try {
+    return fs.readFileSync(file, "utf8");
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
 function readRange(path: string, { start = 0, length = Number.POSITIVE_INFINITY } = {}): Uint8Array {
-  // Without O_NONBLOCK, opening a named pipe that nobody writes to would hang.
-  const file = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  const file = fs.openSync(path, READ_FLAGS);
   try {
     const { size } = fs.fstatSync(file);
     const from = start < 0 ? Math.max(0, size + start) : start;
@@ -69,7 +91,9 @@ function readRange(path: string, { start = 0, length = Number.POSITIVE_INFINITY 
 }
 
 function writeThenRename(path: string, text: string, { executable = false, durable = false } = {}): void {
-  const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  // Cut short, since the name may already be as long as the file system allows.
+  const stem = join(dirname(path), [...basename(path)].slice(0, 48).join(""));
+  const draft = `${stem}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
   try {
     fs.writeFileSync(draft, text, { mode: executable ? 0o700 : 0o600, flag: "wx", flush: durable });
     fs.renameSync(draft, path);
