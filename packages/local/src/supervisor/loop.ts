@@ -1,4 +1,5 @@
 import { appendFileSync, rmSync, watch } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { processTable } from "../processes/table.ts";
 import { readInbox } from "../spool/inbox.ts";
 import { list, type Spool } from "../spool/layout.ts";
@@ -10,8 +11,6 @@ import { LONGEST_PAUSE_MS } from "./run.ts";
 
 const IDLE_MS = 3000;
 const PRUNE_EVERY_MS = 3_600_000;
-/** Surveys take at most about a tenth of a core, until that would mean pausing longer than the longest pause. */
-const REST_FACTOR = 10;
 
 /** Runs a spool's jobs until there is nothing to do. `starter` holds the lock on this process's behalf. */
 export async function supervise(spool: Spool, starter: string): Promise<void> {
@@ -22,50 +21,48 @@ export async function supervise(spool: Spool, starter: string): Promise<void> {
   const alarm = createAlarm();
   const queue = new Queue(spool, table, alarm.ring);
   const report = createReporter(spool);
+  const [isReviewDue, isPruneDue] = [every(LONGEST_PAUSE_MS), every(PRUNE_EVERY_MS)];
   watchInbox(spool, alarm.ring);
-  let [busyAt, reviewedAt, lastCost, rung] = [performance.now(), 0, 0, true];
-  let prunedAt = Number.NEGATIVE_INFINITY;
+  let busyAt = performance.now();
 
-  while (heartbeat(spool, self)) {
-    const began = performance.now();
-    let cost = 0;
+  for (let rung = true; ; rung = await alarm.wait(queue.pause(Date.now()))) {
+    // Most rounds only sample memory: they touch no disk, and cost no more when many jobs wait.
+    const review = isReviewDue();
     try {
-      // Most rounds only sample memory, and must not cost more when many jobs wait.
-      const review = rung || began - reviewedAt >= LONGEST_PAUSE_MS;
+      if (review && !heartbeat(spool, self)) break;
       // The inbox is read first, so that every job which a command names gets admitted.
-      const letters = review ? readInbox(spool) : [];
-      if (letters.length || began - reviewedAt >= LONGEST_PAUSE_MS || !reviewedAt) {
-        reviewedAt = began;
-        queue.admit();
-      }
-      const surveyed = performance.now();
+      const letters = rung || review ? readInbox(spool) : [];
+      if (letters.length || review) queue.admit();
       queue.survey();
-      cost = performance.now() - surveyed;
       for (const { command } of letters) queue.obey(command, Date.now());
-      if (queue.enforce(Date.now()) || review) {
-        queue.dispatch(Date.now());
-        queue.save(Date.now());
-        if (letters.length || !queue.isIdle) busyAt = began;
-      }
-      for (const { path } of letters) rmSync(path, { force: true });
+      if (!queue.enforce(Date.now()) && !rung && !review) continue;
 
-      if (!rung && began - prunedAt > PRUNE_EVERY_MS) {
-        prunedAt = began;
-        prune(spool, queue.upstreamIds, Date.now());
-      }
-      if (began - busyAt > IDLE_MS && review && retire(spool, self)) return;
+      queue.dispatch(Date.now());
+      queue.save(Date.now());
+      for (const { path } of letters) rmSync(path, { force: true });
+      if (letters.length || !queue.isIdle) busyAt = performance.now();
+      else if (performance.now() - busyAt > IDLE_MS && retire(spool, self)) return;
+      if (!rung && isPruneDue()) prune(spool, queue.upstreamIds, Date.now());
     } catch (error) {
       report(error);
       queue.abandon(Date.now());
-      await new Promise((resolve) => setTimeout(resolve, queue.pause(Date.now())));
+      // A failed start rings the alarm itself, and must not be tried again at full speed.
+      await sleep(queue.pause(Date.now()));
     }
-    // One slow survey says more about the machine's load than about the cost of the next.
-    const rest = Math.min(REST_FACTOR * Math.min(cost, lastCost), LONGEST_PAUSE_MS);
-    lastCost = cost;
-    rung = await alarm.wait(Math.max(rest, queue.pause(Date.now())));
   }
   queue.survey();
   queue.abandon(Date.now());
+}
+
+/** Gives a test that holds at first, and then once in each period. */
+function every(milliseconds: number): () => boolean {
+  let next = 0;
+  return () => {
+    // Timers may fire a little early.
+    if (performance.now() < next - 2) return false;
+    next = performance.now() + milliseconds;
+    return true;
+  };
 }
 
 /** A sender posts and then looks at the lock; this frees the lock and then looks for post. One sees the other. */

@@ -11,6 +11,9 @@ import { launch } from "./launch.ts";
 import { LONGEST_PAUSE_MS, Run } from "./run.ts";
 import { obstacle } from "./waits.ts";
 
+/** The pause after a survey, over its cost, unless that would pass the longest pause. */
+const REST_FACTOR = 10;
+
 /** The unfinished jobs of one spool, and their running tasks. */
 export class Queue {
   readonly #spool: Spool;
@@ -22,6 +25,8 @@ export class Queue {
   /** Finished jobs that others wait for. */
   readonly #upstreams = new Map<string, Job | null>();
   #runs: Run[] = [];
+  /** Of the last few surveys. One slow survey says more about the machine's load than about the next. */
+  #costs = [0, 0, 0];
 
   constructor(spool: Spool, table: ProcessTable, wake: () => void) {
     this.#spool = spool;
@@ -66,7 +71,10 @@ export class Queue {
 
   /** Looks at the processes. `obey`, `enforce` and `abandon` go by what it saw. */
   survey(): void {
-    if (this.#runs.length) this.#survey(this.#runs.map(({ tree }) => tree));
+    if (!this.#runs.length) return;
+    const began = performance.now();
+    this.#survey(this.#runs.map(({ tree }) => tree));
+    this.#costs = [...this.#costs.slice(1), performance.now() - began];
   }
 
   obey(command: Command, now: number): void {
@@ -145,7 +153,8 @@ export class Queue {
 
   /** How long the running tasks may go unwatched. */
   pause(now: number): number {
-    return Math.min(LONGEST_PAUSE_MS, ...this.#runs.map((run) => run.pause(now)));
+    const wanted = Math.min(...this.#runs.map((run) => run.pause(now)));
+    return Math.min(LONGEST_PAUSE_MS, Math.max(wanted, REST_FACTOR * Math.min(...this.#costs)));
   }
 
   #obstacle(job: Job, now: number): Wait | null {
