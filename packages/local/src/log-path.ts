@@ -21,6 +21,11 @@ export function logPaths(job: JobRecord, task: number): { stdout: string; stderr
   return { stdout, stderr: job.stderr ? expand(job.stderr) : stdout };
 }
 
+/** False when all tasks are sure to share their files. */
+export function variesByTask({ stdout, stderr = "" }: JobRecord): boolean {
+  return /%[ja]/.test(`${stdout} ${stderr}`);
+}
+
 /** The pattern that expands to exactly this path. */
 export function escapePattern(path: string): string {
   return path.replaceAll("%", "%%");

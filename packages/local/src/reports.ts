@@ -1,7 +1,7 @@
 import { constants } from "node:os";
 import { Duration, type JobReport, Memory } from "@hpc/core";
 import { KILL_PHRASES, type KillCause } from "./kill-line.ts";
-import { logPaths } from "./log-path.ts";
+import { logPaths, variesByTask } from "./log-path.ts";
 import type { Job, JobRecord, Outcome, Task } from "./spool/job.ts";
 
 type Verdict = Pick<JobReport, "state" | "rawState"> & Partial<JobReport>;
@@ -32,12 +32,21 @@ const built = new WeakMap<Task, { report: JobReport; wait: Job["wait"] }>();
 
 /** One report to a task. */
 export function reportsOf(job: Job): JobReport[] {
-  const shared = sharedFacts(job.record);
+  const { record } = job;
+  const shared = sharedFacts(record);
+  const commonPaths = variesByTask(record) ? undefined : pathFacts(record, 0);
   return Array.from(job.tasks, ([index, task]) => {
     const wait = task.start || task.end ? null : job.wait;
     const earlier = built.get(task);
     if (earlier && earlier.wait === wait) return earlier.report;
-    const report = { ...shared, ...taskFacts(job.record, index, task), ...verdict(job, task) };
+    const paths = commonPaths ?? pathFacts(record, index);
+    // Several times faster than spreading.
+    const report = Object.assign(
+      {},
+      shared,
+      paths,
+      Object.assign(taskFacts(record, index, task), verdict(job, task)),
+    );
     built.set(task, { report, wait });
     return report;
   });
@@ -60,11 +69,13 @@ function sharedFacts({ id, token, name, user, cwd, submittedAt, cores, memory, t
   };
 }
 
-function taskFacts(record: JobRecord, index: number, { start, end }: Task): Partial<JobReport> {
+function pathFacts(record: JobRecord, index: number) {
   const { stdout, stderr } = logPaths(record, index);
+  return { stdoutPath: stdout, stderrPath: stderr };
+}
+
+function taskFacts(record: JobRecord, index: number, { start, end }: Task): Partial<JobReport> {
   return {
-    stdoutPath: stdout,
-    stderrPath: stderr,
     ...(record.tasks && { taskIndex: index }),
     ...(start && { startedAt: new Date(start.at) }),
     ...(end && { finishedAt: new Date(end.at) }),

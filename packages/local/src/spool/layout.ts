@@ -31,7 +31,8 @@ export function jobFiles(folder: string) {
     journal: join(folder, "journal"),
     script: join(folder, "script"),
     environment: join(folder, "environment"),
-    exitNote: (task: number) => join(folder, `exit-${task}`),
+    /** The keeper adds its pid, so that one left by a killed supervisor cannot spoil its successor's note. */
+    exitNote: (task: number, pid: number | "" = "") => join(folder, `exit-${task}-${pid}`),
   };
 }
 

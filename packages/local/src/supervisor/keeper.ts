@@ -11,7 +11,7 @@ import { jobFiles, unlessMissing } from "../spool/layout.ts";
  * It starts nothing until told to on descriptor 3, so no script runs before the journal says so. The script
  * runs in the foreground, since a background command could not trap INT or QUIT.
  */
-const KEEPER = `exec 4>&2 2>"$1"; shift
+const KEEPER = `exec 4>&2 2>"$1$$"; shift
 trap 'echo interrupted >&2' HUP INT QUIT ABRT USR1 USR2 ALRM TERM XCPU
 read -r -u 3 _ || { echo unstarted >&2; exit 1; }
 "$@" 2>&4 3<&- 4>&-

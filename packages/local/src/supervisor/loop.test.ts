@@ -123,7 +123,7 @@ test.each([
     .replace(/"boot":"[^"]*"/, '"boot":"old"')
     .replace(/"pid":\d+/, `"pid":${process.pid}`);
   writeFileSync(journalOf(bench, "1"), `${rebooted}{"type":"end`);
-  writeFileSync(join(bench.spool.active, "1", "exit-0"), note);
+  writeFileSync(join(bench.spool.active, "1", `exit-0-${process.pid}`), note);
   const [holder] = readdirSync(bench.spool.lock);
   renameSync(join(bench.spool.lock, holder), join(bench.spool.lock, `${process.pid}_1_old`));
   utimesSync(join(bench.spool.lock, `${process.pid}_1_old`), 0, 0);
@@ -140,7 +140,7 @@ test("a task that was recorded but never let go is started again", async () => {
     { type: "started", task: 0, start },
   ];
   appendFileSync(journalOf(bench, id), events.map((event) => `${JSON.stringify(event)}\n`).join(""));
-  writeFileSync(join(bench.spool.active, id, "exit-0"), "unstarted\n");
+  writeFileSync(join(bench.spool.active, id, `exit-0-${process.pid}`), "unstarted\n");
   expect((await bench.ended(id)).state).toBe("SUCCEEDED");
   expect(bench.read("log")).toBe("ran\n");
 });

@@ -144,7 +144,7 @@ export class Run {
   }
 
   #finish(now: number): void {
-    const path = jobFiles(this.owner.folder).exitNote(this.index);
+    const path = jobFiles(this.owner.folder).exitNote(this.index, this.#start.pid);
     const note = readExitNote(path);
     const seen = this.#child && outcomeOf(this.#child);
     const noted = this.#rebooted && note?.interrupted ? undefined : note?.outcome;
