@@ -14,6 +14,8 @@ export interface JobQuery {
 export interface JobReport {
   /** The id that `submit` gave. The tasks of an array share it. */
   schedulerJobId: string;
+  /** Other spellings of the id, by which a user may have asked for this job or task. */
+  aliases?: string[];
   /** The task's index as the scheduler counts it. Folded ranges are expanded, one report to a task. */
   taskIndex?: number;
   /** The token that the job was rendered with. Null when it is known to have none, and so is a stranger's. */

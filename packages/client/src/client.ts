@@ -1,0 +1,223 @@
+import { setMaxListeners } from "node:events";
+import { ConfigError, type Host, isTerminal } from "@hpc/core";
+import { createLocalHost } from "@hpc/host";
+import { setAsideIndex } from "@hpc/store";
+import type { Client, ClientOptions, Job, ListFilter, LogOptions } from "./api.ts";
+import { Catalog } from "./catalog/catalog.ts";
+import { cleanup } from "./catalog/cleanup.ts";
+import { type Ref, resolveNames, withoutFolder } from "./catalog/names.ts";
+import { rebuild } from "./catalog/rebuild.ts";
+import { jobsIn } from "./catalog/rows.ts";
+import { cancel } from "./control/cancel.ts";
+import { setHeld } from "./control/hold.ts";
+import { retry } from "./control/retry.ts";
+import type { Engine, World } from "./engine/engine.ts";
+import { placeKey } from "./engine/update.ts";
+import { realWorld } from "./engine/world.ts";
+import { Events } from "./events.ts";
+import type { Folder } from "./folder/folder.ts";
+import { readLogs } from "./logs/logs.ts";
+import { fixedPolling } from "./polling.ts";
+import { type Destination, destinationOf, homeOf, millisecondsOf } from "./settings.ts";
+import type { JobStatus } from "./status.ts";
+import { attach } from "./submit/attach.ts";
+import { drawMany } from "./submit/group.ts";
+import { drawOne, dryRun, launch, render } from "./submit/submit.ts";
+import { NOW, Tracker } from "./tracker.ts";
+import { failedTasks } from "./view/job.ts";
+import { neighboursOf } from "./view/neighbours.ts";
+import { eventStream } from "./wait/event-stream.ts";
+import { wait } from "./wait/wait.ts";
+import { Watch } from "./wait/watch.ts";
+
+/** Makes a client. Nothing is opened or asked until it is used. */
+export function createClient(options: ClientOptions): Client {
+  return createClientIn(realWorld, options);
+}
+
+export function createClientIn(world: World, options: ClientOptions): Client {
+  const home = homeOf(options);
+  const events = new Events();
+  const engine: Engine = {
+    registry: options.registry,
+    world,
+    hostOf: hostsOf(options.host),
+    pollDirectory: `${home}/polls`,
+    lostAfterMs: millisecondsOf("lostAfter", options.lostAfter ?? "2m"),
+    isFollowUp: false,
+    warn: (message) => events.warn(message),
+    folders: new Map(),
+    connected: new Map(),
+  };
+  const catalog = new Catalog(engine, home);
+  const tracker = new Tracker(catalog, events);
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  const waiting = {
+    tracker,
+    watch: new Watch(tracker),
+    polling: options.polling ?? fixedPolling(),
+    closing: closing.signal,
+  };
+
+  let destination: Promise<Destination> | undefined;
+  const workshop = async () => {
+    destination ??= destinationOf(engine, options, home);
+    return { engine, catalog, destination: await destination };
+  };
+  const resolve = (ids: readonly string[]) => resolveNames(catalog, ids);
+  const resolveOne = async (id: string) => (await resolve([id]))[0] as Ref;
+  const present = (refs: readonly Ref[]) => refs.filter((ref) => !ref.record);
+  const refreshed = async (id: string) => {
+    const ref = await resolveOne(id);
+    await tracker.moveSome(present([ref]), NOW);
+    return ref;
+  };
+  const viewsOf = (folders: Folder[]) =>
+    folders.flatMap((folder) => jobsIn(folder).map((index) => tracker.viewOf(folder, index)));
+
+  // A thousand handles that are refreshed together make one pass.
+  let gathered: { refs: Ref[]; done: Promise<unknown> } | null = null;
+  const refresh = async (ref: Ref) => {
+    gathered ??= {
+      refs: [],
+      done: Promise.resolve().then(() => {
+        const refs = gathered?.refs ?? [];
+        gathered = null;
+        return tracker.moveSome(present(refs), NOW);
+      }),
+    };
+    gathered.refs.push(ref);
+    await gathered.done;
+    return tracker.view(ref);
+  };
+
+  const handle = (ref: Ref): Job => {
+    tracker.view(ref);
+    return {
+      id: ref.id,
+      status: () => tracker.view(ref),
+      refresh: () => refresh(ref),
+      wait: async (waitOptions) => (await wait(waiting, [ref], waitOptions))[0] as JobStatus,
+      cancel: async () => (await cancel(tracker, [ref]))[0] as JobStatus,
+      logs: (logOptions = {}) => readLogs(waiting, ref, logOptions),
+    };
+  };
+
+  const submit = async (...[input, inputs]: Parameters<Client["dryRun"]>) => {
+    const shop = await workshop();
+    return handle((await launch(shop, tracker, [await drawOne(shop, input, inputs)]))[0] as Ref);
+  };
+
+  async function list({ all, limit, ...filter }: ListFilter = {}): Promise<JobStatus[]> {
+    const folders = await tracker.moveAll([], NOW);
+    const isWanted = (job: JobStatus) =>
+      (all || !isTerminal(job.state)) &&
+      (filter.profile ?? job.profile) === job.profile &&
+      (filter.scheduler ?? job.scheduler) === job.scheduler;
+    const fresh = viewsOf(folders).filter(isWanted);
+    const known = new Set(folders.map(({ dir }) => dir));
+    const stored = all
+      ? (await catalog.views({ ...filter, limit }))
+          .map(({ job }) => job)
+          .filter((job) => !known.has(job.jobDir))
+      : [];
+    const jobs = [...stored.map(withoutFolder), ...fresh].sort(
+      (a, b) => Number(a.createdAt > b.createdAt) - Number(a.createdAt < b.createdAt),
+    );
+    return limit === undefined ? jobs : jobs.slice(Math.max(0, jobs.length - limit));
+  }
+
+  return {
+    submit: (input) => submit(input),
+    map: (input, inputs) => submit(input, inputs),
+    async submitMany(inputs) {
+      const shop = await workshop();
+      const { blueprints, seats } = await drawMany(shop, inputs);
+      const refs = await launch(shop, tracker, blueprints);
+      return seats.map(({ blueprint, member }) => {
+        const ref = refs[blueprint] as Ref;
+        return handle(member === null ? ref : { ...ref, id: `${ref.id}.${member}`, index: member });
+      });
+    },
+    async attach(schedulerJobIds) {
+      const refs = await resolve(await attach(await workshop(), schedulerJobIds));
+      await tracker.moveSome(present(refs), { ...NOW, eager: false });
+      return refs.map(handle);
+    },
+    render: async (input) => render(await workshop(), input),
+    dryRun: async (input, inputs) => dryRun(await workshop(), input, inputs),
+
+    get: async (id) => handle(await resolveOne(id)),
+    list,
+    async status(ids) {
+      const refs = await resolve(ids).catch(async (error) => {
+        // A scheduler's id is unknown to the index until a submission that was cut short has been found.
+        if (error?.code !== "NOT_FOUND") throw error;
+        await tracker.moveAll([], NOW);
+        return resolve(ids);
+      });
+      for (const ref of refs) tracker.view(ref);
+      await tracker.moveAll(present(refs), NOW);
+      return Promise.all(
+        refs.map(async (ref) => {
+          const folder = ref.index === null ? engine.folders.get(placeKey(ref)) : undefined;
+          return {
+            ...tracker.view(ref),
+            ...(await neighboursOf(tracker, ref)),
+            failedTasks: folder ? failedTasks(folder) : [],
+          };
+        }),
+      );
+    },
+    attempts: async (id) => tracker.view(await refreshed(id)).attempts,
+    transitions: async (id) => tracker.view(await refreshed(id)).transitions,
+    neighbours: async (id) => neighboursOf(tracker, await refreshed(id)),
+    wait: async (ids, waitOptions) => wait(waiting, await resolve(ids), waitOptions),
+    async *logs(id, logOptions: LogOptions = {}) {
+      yield* readLogs(waiting, await resolveOne(id), logOptions);
+    },
+
+    cancel: async (ids) => cancel(tracker, await resolve(ids)),
+    hold: async (ids) => setHeld(tracker, await resolve(ids), true),
+    release: async (ids) => setHeld(tracker, await resolve(ids), false),
+    retry: async (id, changes = {}) => retry(tracker, await resolveOne(id), changes),
+
+    async reconcile({ ifDue = false } = {}) {
+      if (!ifDue) return viewsOf(await tracker.moveAll([], NOW));
+      const unsettled = await catalog.open({ unsettled: true });
+      const moved = unsettled.length ? await tracker.moveSome(unsettled, NOW) : [];
+      // What this client has just handed over is not worth a poll.
+      const active = await (await catalog.store()).folders({ active: true });
+      const isStale = active.some((row) => !engine.folders.has(placeKey(row))) && (await tracker.isDue());
+      return viewsOf(isStale ? await tracker.moveAll([], { ...NOW, eager: false }) : moved);
+    },
+    async cleanup({ dryRun = false } = {}) {
+      await tracker.moveAll([], NOW);
+      return cleanup(catalog, options.retention ?? {}, dryRun);
+    },
+    async repair() {
+      await catalog.close();
+      const backup = await setAsideIndex(home);
+      return { ...(await rebuild(engine, home, await catalog.store())), backup };
+    },
+
+    on: (type, handler) => events.on(type, handler),
+    off: (type, handler) => events.off(type, handler),
+    events: ({ signal } = {}) => eventStream(waiting, signal),
+    async close() {
+      closing.abort(new ConfigError("The client was closed. The jobs carry on."));
+      await waiting.watch.idle();
+      await catalog.close();
+    },
+  };
+}
+
+function hostsOf(given: Host | undefined): Engine["hostOf"] {
+  const local = given?.alias === null ? given : createLocalHost();
+  return (alias) => {
+    if (alias === null) return local;
+    if (alias === given?.alias) return given;
+    throw new ConfigError(`This client has no connection to the host ${alias}.`);
+  };
+}

@@ -1,0 +1,69 @@
+import type { Folder } from "../folder/folder.ts";
+import { layout } from "../folder/layout.ts";
+import { current } from "../folder/progress.ts";
+import { batchesWith, isWaitingHere } from "./batches.ts";
+import { applyEdges, linksOf, rewire } from "./dependencies.ts";
+import type { Link } from "./edges.ts";
+import type { Cluster, Engine } from "./engine.ts";
+import { revoke } from "./handover.ts";
+import { type Look, observe } from "./observe.ts";
+import { recordOutcome } from "./outcome.ts";
+import { planBatch, SAFE_ARRAY_SIZE } from "./plan.ts";
+import { send } from "./send.ts";
+import { applyStops } from "./stops.ts";
+import { latest, update } from "./update.ts";
+import { ensureWakers } from "./wakers.ts";
+
+/**
+ * Moves one job on: reads what has happened, decides, and claims and sends what comes next. Anyone may call
+ * it at any time. Returns the time from which it would like a new answer from the scheduler, if any.
+ */
+export async function advance(engine: Engine, cluster: Cluster, start: Folder): Promise<number> {
+  let wanted = Number.POSITIVE_INFINITY;
+  const want = (at: number) => {
+    wanted = Math.min(wanted, at);
+  };
+  const change = <Result>(action: (look: Look) => Result | Promise<Result>) =>
+    update(engine, start, (draft, folder) =>
+      action({ engine, cluster, folder, draft, now: engine.world.now(), want }),
+    );
+
+  let links: Link[] = [];
+  const plan = async (look: Look) => {
+    await learnLimits(look);
+    const batch = planBatch(look, links);
+    // Nothing that came before may start beside it, as the scheduler's own requeue of a lost job would.
+    const live = batch ? batchesWith(look.draft.progress) : look.draft.progress.batches;
+    for (const old of look.draft.progress.batches.filter((each) => !live.includes(each)))
+      await revoke(look, old);
+    return batch;
+  };
+
+  let batch = await change(async (look) => {
+    links = await linksOf(engine, look.folder);
+    await observe(look);
+    if (links.length) await applyEdges(look, links);
+    if (links.length) await rewire(look, links);
+    await applyStops(look);
+    return plan(look);
+  });
+  while (batch) {
+    const claimed = batch;
+    const reply = await send(engine, cluster, latest(engine, start), claimed, links);
+    await change((look) => recordOutcome(look, claimed, reply));
+    if (reply.outcome === "refused") await cluster.host.remove(layout.batch(start.dir, claimed.token));
+    if (reply.outcome === "unknown") want(engine.world.now());
+    batch = await change(plan);
+  }
+  await ensureWakers(engine, cluster, latest(engine, start), links);
+  return wanted;
+}
+
+async function learnLimits({ cluster, folder, draft }: Look): Promise<void> {
+  const { tasks, maxArraySize } = draft.progress;
+  const slots = tasks.length / Number(folder.record.spec.pack ?? 1);
+  if (maxArraySize !== undefined || slots <= SAFE_ARRAY_SIZE || !tasks.map(current).some(isWaitingHere))
+    return;
+  const limits = await cluster.connection.limits?.();
+  draft.set({ maxArraySize: limits ? (limits.maxArraySize ?? SAFE_ARRAY_SIZE) : tasks.length });
+}

@@ -1,0 +1,73 @@
+import {
+  type Connection,
+  type Environment,
+  type Host,
+  type Registry,
+  type Scheduler,
+  validate,
+} from "@hpc/core";
+import type { Owner } from "@hpc/store/lease";
+import type { Folder } from "../folder/folder.ts";
+import type { Target } from "../folder/record.ts";
+import type { Poll } from "./poll.ts";
+
+/** Time and the process table come in from outside, so that tests need neither sleeps nor real crashes. */
+export interface World {
+  now(): number;
+  sleep(milliseconds: number, signal?: AbortSignal): Promise<void>;
+  self(): Owner;
+  isGone(owner: Owner): boolean;
+  env(): Environment;
+}
+
+/** What moving work on needs. It has no index, so it also runs on compute nodes. */
+export interface Engine {
+  registry: Registry;
+  world: World;
+  hostOf(alias: string | null): Host;
+  /** Where processes share the scheduler's answers. Null to ask afresh each time. */
+  pollDirectory: string | null;
+  lostAfterMs: number;
+  /** Set in a follow-up job. */
+  isFollowUp: boolean;
+  warn(message: string): void;
+  /** Each folder as last read, by `placeKey`. */
+  folders: Map<string, Folder>;
+  /** By `clusterKey`. */
+  connected: Map<string, Cluster>;
+}
+
+export interface Cluster {
+  key: string;
+  host: Host;
+  scheduler: Scheduler;
+  options: unknown;
+  connection: Connection;
+  /** The latest answer that this process has. */
+  poll: Poll | null;
+  /** A poll that this process is waiting for. */
+  polling: Promise<void> | null;
+  /** Until when each kind of job is not offered again, after the scheduler turned one away for now. */
+  pauses: Map<string, { until: number; message: string }>;
+}
+
+const keys = new WeakMap<Target, string>();
+
+export function clusterKey(target: Target): string {
+  if (!keys.has(target)) keys.set(target, JSON.stringify([target.scheduler, target.host, target.options]));
+  return keys.get(target) as string;
+}
+
+export async function clusterOf(engine: Engine, target: Target): Promise<Cluster> {
+  const key = clusterKey(target);
+  const scheduler =
+    engine.connected.get(key)?.scheduler ?? (await engine.registry.scheduler(target.scheduler));
+  const known = engine.connected.get(key);
+  if (known) return known;
+  const host = engine.hostOf(target.host);
+  const options = validate(scheduler.optionsSchema, target.options);
+  const connection = scheduler.connect({ host, options, stateDirectory: target.stateDirectory });
+  const cluster = { key, host, scheduler, options, connection, poll: null, polling: null, pauses: new Map() };
+  engine.connected.set(key, cluster);
+  return cluster;
+}

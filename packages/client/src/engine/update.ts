@@ -1,0 +1,44 @@
+import { StoreError } from "@hpc/core";
+import { Draft } from "../folder/draft.ts";
+import { commitFolder, type Folder, readFolder } from "../folder/folder.ts";
+import type { Place } from "../folder/record.ts";
+import type { Engine } from "./engine.ts";
+
+export function placeKey({ host, dir }: Place): string {
+  return host === null ? dir : `${host}:${dir}`;
+}
+
+/** Reads a folder afresh. Null when it is gone. */
+export async function load(engine: Engine, place: Place): Promise<Folder | null> {
+  const folder = await readFolder(engine.hostOf(place.host), place.dir, engine.folders.get(placeKey(place)));
+  if (folder) engine.folders.set(placeKey(place), folder);
+  else engine.folders.delete(placeKey(place));
+  return folder;
+}
+
+/** The newest form of a folder that this process has seen. */
+export function latest(engine: Engine, folder: Folder): Folder {
+  return engine.folders.get(placeKey(folder)) ?? folder;
+}
+
+/**
+ * Saves what `change` does to a job's progress. When another writer came first, `change` runs again on what
+ * that one wrote, so it must have no effect that cannot be repeated.
+ */
+export async function update<Result>(
+  engine: Engine,
+  start: Folder,
+  change: (draft: Draft, folder: Folder) => Result | Promise<Result>,
+): Promise<Result> {
+  for (let folder: Folder | null = latest(engine, start); folder; folder = await load(engine, start)) {
+    const draft = new Draft(folder.progress);
+    const result = await change(draft, folder);
+    if (!draft.changed) return result;
+    const saved = await commitFolder(engine.hostOf(folder.host), folder, draft.progress);
+    if (saved) {
+      if (saved.revision > latest(engine, start).revision) engine.folders.set(placeKey(saved), saved);
+      return result;
+    }
+  }
+  throw new StoreError(`The job folder ${start.dir} has been removed.`);
+}

@@ -1,0 +1,52 @@
+import type { LogPlace } from "./progress.ts";
+
+/** What the wrapper wrote of one attempt. The file's existence is the claim, so even an empty one counts. */
+export interface Receipt {
+  start?: {
+    token: string;
+    schedulerJobId: string;
+    runId: string;
+    restarts?: number;
+    /** The size of the scheduler's log at the start. What came before is about an earlier run. */
+    logOffset: number;
+    at: number;
+  };
+  /** `warned`: a signal came that is no kill. `doubtful`: there was a sign of a kill. */
+  exit?: { code: number; mark: "clean" | "warned" | "doubtful"; at: number };
+  signals: string[];
+  /** The job's cgroup counted a kill for memory. */
+  oom: boolean;
+  /** What bash itself said, as when the program died of a signal. */
+  notices: string[];
+  stdout?: LogPlace;
+  stderr?: LogPlace;
+}
+
+const TIME = String.raw`(\d+(?:[.,]\d+)?)`;
+const START = new RegExp(String.raw`^start (\S+) (\S*) (\S*) (\d*) (\d+) ${TIME} `);
+const EXIT = new RegExp(String.raw`^exit (\d+) (clean|warned|doubtful) ${TIME}$`);
+
+export function parseReceipt(text: string): Receipt {
+  const receipt: Receipt = { signals: [], oom: false, notices: [] };
+  // A line with no end is still being written.
+  for (const line of text.split("\n").slice(0, -1)) {
+    const [, token = "", schedulerJobId = "", runId = "", restarts, logOffset, startedAt] =
+      START.exec(line) ?? [];
+    const [, code, mark, endedAt] = EXIT.exec(line) ?? [];
+    const [, stream, offset, path = ""] = /^(stdout|stderr) +(\d+) (.*)$/s.exec(line) ?? [];
+    if (startedAt) {
+      const counts = { restarts: restarts ? Number(restarts) : undefined, logOffset: Number(logOffset) };
+      receipt.start = { token, schedulerJobId, runId, ...counts, at: readTime(startedAt) };
+    } else if (endedAt) receipt.exit = { code: Number(code), mark: mark as "clean", at: readTime(endedAt) };
+    else if (stream) receipt[stream as "stdout" | "stderr"] = { path, offset: Number(offset) };
+    else if (line.startsWith("signal ")) receipt.signals.push(line.slice("signal ".length));
+    else if (line === "oom") receipt.oom = true;
+    else receipt.notices.push(line);
+  }
+  return receipt;
+}
+
+/** Bash writes the locale's decimal mark. */
+function readTime(seconds: string): number {
+  return Math.round(Number(seconds.replace(",", ".")) * 1000);
+}

@@ -1,0 +1,77 @@
+import { type Condition, type JobSpec, parseJobSettings } from "@hpc/core";
+import { parseArray } from "@hpc/core/script";
+
+/** The version of everything in a job's folder. */
+export const FOLDER_FORMAT = 1;
+
+/** A spec after JSON: memory and time are text. */
+export type StoredSpec = Readonly<Record<string, unknown>>;
+
+/** `job.json`: what was asked for. It never changes. */
+export interface JobRecord {
+  format: number;
+  id: string;
+  name: string;
+  createdAt: number;
+  profile: string | null;
+  target: Target;
+  /** With an absolute `cwd`, a script's text and whole ids in the `after` keys. */
+  spec: StoredSpec;
+  /** The task ids, folded. Null for a plain job. */
+  tasks: string | null;
+  /** A map's input for each task. */
+  inputs?: string[];
+  /** Jobs that share this folder and run as one array. Each holds the keys that set it apart. */
+  members?: Member[];
+  /** Where the script was read from. */
+  scriptPath?: string;
+  /** Set for a job that was submitted elsewhere, and so has no wrapper and writes no receipts. */
+  attached?: { command: string | null /** Only some tasks of an array were adopted. */; isPart: boolean };
+  upstreams: Upstream[];
+  /** What a follow-up job needs. Set when the job is unattended. */
+  followUp?: { node: string; entryPoint: string; modules: string[]; resources: StoredSpec };
+}
+
+export type Member = Pick<JobSpec, (typeof MEMBER_KEYS)[number]>;
+
+/** The keys in which the members of one array may differ. */
+export const MEMBER_KEYS = ["name", "cmd", "shell", "args", "env", "cwd", "metadata"] as const;
+
+/** The cluster that a job lives on, in terms that any later process can use. */
+export interface Target {
+  scheduler: string;
+  options: unknown;
+  host: string | null;
+  stateDirectory: string;
+}
+
+/** Where a job's folder is. */
+export interface Place {
+  host: string | null;
+  dir: string;
+}
+
+export interface Upstream extends Place {
+  id: string;
+  /** One task's position, or null for the whole job. */
+  index: number | null;
+  condition: Condition;
+}
+
+const taskIds = new WeakMap<JobRecord, number[]>();
+const specs = new WeakMap<JobRecord, JobSpec>();
+
+/** The values of `HPC_TASK_ID`, by position. Empty for a plain job. */
+export function taskIdsOf(record: JobRecord): number[] {
+  if (!taskIds.has(record)) taskIds.set(record, record.tasks === null ? [] : parseArray(record.tasks).ids);
+  return taskIds.get(record) as number[];
+}
+
+export function specOf(record: JobRecord): JobSpec {
+  if (!specs.has(record)) specs.set(record, parseJobSettings(record.spec));
+  return specs.get(record) as JobSpec;
+}
+
+export function storeSpec(spec: JobSpec): StoredSpec {
+  return JSON.parse(JSON.stringify(spec));
+}

@@ -1,0 +1,37 @@
+export type {
+  CleanupResult,
+  Client,
+  ClientEvent,
+  ClientEvents,
+  ClientOptions,
+  DryRun,
+  Job,
+  ListFilter,
+  LogChunk,
+  LogOptions,
+  LogStream,
+  RepairResult,
+  Retention,
+  WaitOptions,
+} from "./api.ts";
+export { createClient } from "./client.ts";
+export { runFollowUp } from "./follow-up.ts";
+export {
+  adaptivePolling,
+  backoffPolling,
+  fixedPolling,
+  type PollingContext,
+  type PollingStrategy,
+} from "./polling.ts";
+export type {
+  AttemptStatus,
+  Edge,
+  FailedTask,
+  JobDetails,
+  JobStatus,
+  Neighbours,
+  Resources,
+  TaskCounts,
+  Transition,
+} from "./status.ts";
+export { hasReached } from "./view/reached.ts";

@@ -1,0 +1,95 @@
+import { homedir } from "node:os";
+import { posix, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import {
+  ConfigError,
+  Duration,
+  type Host,
+  type JobSettings,
+  parseJobSettings,
+  SpecError,
+  validate,
+} from "@hpc/core";
+import type { ClientOptions } from "./api.ts";
+import type { Engine } from "./engine/engine.ts";
+import type { Target } from "./folder/record.ts";
+
+/** Where new jobs go, and with what. It is worked out on first use, since reading states needs none of it. */
+export interface Destination {
+  host: Host;
+  target: Target;
+  jobsDir: string;
+  defaults: JobSettings;
+  profile: string | null;
+  followUp: { node: string; entryPoint: string; isOwnEntryPoint: boolean; resources: JobSettings };
+}
+
+export function homeOf(options: ClientOptions): string {
+  const home = options.home || process.env.HPC_HOME || "~/.hpc";
+  return resolve(home.replace(/^~(?=\/|$)/, homedir()));
+}
+
+export async function destinationOf(
+  engine: Engine,
+  options: ClientOptions,
+  home: string,
+): Promise<Destination> {
+  const host = engine.hostOf(options.host?.alias ?? null);
+  const info = await host.info();
+  const scheduler = await engine.registry.scheduler(options.scheduler ?? (await detect(engine, host)));
+  const given = asConfig(`the options of ${scheduler.name}`, () =>
+    validate(scheduler.optionsSchema, options.schedulerOptions ?? {}),
+  );
+  const env = host.alias === null ? engine.world.env() : {};
+  const pinned = scheduler.pin?.(given, { env, hostname: info.hostname }) ?? given;
+
+  const root = host.alias === null ? home : `${info.home}/.hpc`;
+  const jobsDir = options.jobsDir
+    ?.replace(/^~(?=\/|$)/, () => info.home)
+    .replace(/\$(USER\b|\{USER\})/g, () => info.user);
+  return {
+    host,
+    target: {
+      scheduler: scheduler.name,
+      options: JSON.parse(JSON.stringify(pinned ?? {})),
+      host: host.alias,
+      stateDirectory: `${root}/schedulers/${scheduler.name}`,
+    },
+    jobsDir: posix.resolve(host.alias === null ? "." : info.home, jobsDir ?? `${root}/jobs`),
+    defaults: asConfig("defaults", () => parseJobSettings(options.defaults ?? {})),
+    profile: options.profile ?? null,
+    followUp: {
+      node: options.node ?? (env.HPC_NODE || process.execPath),
+      entryPoint: options.entryPoint ?? fileURLToPath(new URL("../dist/follow-up-main.js", import.meta.url)),
+      isOwnEntryPoint: options.entryPoint !== undefined,
+      resources: asConfig("followUp", () => parseJobSettings(options.followUp ?? {})),
+    },
+  };
+}
+
+export function millisecondsOf(name: string, length: Duration | string): number {
+  return asConfig(name, () => Duration.parse(length).milliseconds);
+}
+
+async function detect({ registry }: Engine, host: Host): Promise<string> {
+  const names = registry.schedulerNames;
+  if (names.length === 1) return names[0] as string;
+  const embedded: string[] = [];
+  for (const name of names) {
+    const scheduler = await registry.scheduler(name);
+    if (scheduler.capabilities.embedded) embedded.push(name);
+    else if (await scheduler.detect?.(host)) return name;
+  }
+  if (embedded[0]) return embedded[0];
+  throw new ConfigError(
+    `None of the registered schedulers (${names.join(", ") || "none"}) is installed here. Name one, or register local.`,
+  );
+}
+
+function asConfig<Value>(name: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof SpecError ? new ConfigError(`In ${name}, ${error.message}`) : error;
+  }
+}

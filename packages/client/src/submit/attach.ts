@@ -1,0 +1,109 @@
+import { Duration, Memory, NotFoundError, SchedulerError } from "@hpc/core";
+import { formatArray } from "@hpc/core/script";
+import { clusterKey, clusterOf } from "../engine/engine.ts";
+import { questionKey } from "../engine/questions.ts";
+import { type Sighting, toSighting } from "../engine/sighting.ts";
+import { type Batch, firstProgress, type Task } from "../folder/progress.ts";
+import { FOLDER_FORMAT, type JobRecord, storeSpec } from "../folder/record.ts";
+import type { Workshop } from "./blueprint.ts";
+import { createJobs, type Order } from "./create.ts";
+
+/** Adopts jobs with one query, which also becomes the answer that gives them their first state. Returns their ids. */
+export async function attach(workshop: Workshop, schedulerJobIds: readonly string[]): Promise<string[]> {
+  const { engine, destination, catalog } = workshop;
+  const cluster = await clusterOf(engine, destination.target);
+  const { title } = cluster.scheduler;
+  const asked = schedulerJobIds.map((id) => String(id).trim());
+  const askedAt = engine.world.now();
+  const answer = await cluster.connection.query(
+    [...new Set(asked)].map((schedulerJobId) => ({ schedulerJobId })),
+  );
+  if (answer.outcome === "unanswered")
+    throw new SchedulerError(`${title} did not answer, so nothing was attached: ${answer.message}`);
+
+  const sightings = answer.jobs.map(toSighting);
+  const found = asked.map((id) => sightingsOf(id, sightings));
+  const unknown = asked.filter((_, at) => !found[at]?.length);
+  if (unknown.length) {
+    const doubt = answer.partial
+      ? ` Its accounting did not answer (${answer.partial}), so try again later.`
+      : " Check the id.";
+    throw new NotFoundError(`${title} knows no job ${unknown.join(", ")}, so nothing was attached.${doubt}`);
+  }
+
+  const tokens = found.map(([first]) => first?.token?.split("-")[0] ?? "");
+  const ours = new Set((await catalog.rows(tokens)).map((row) => row.id));
+  const orders = found.flatMap((tasks, at) =>
+    ours.has(tokens[at] as string) ? [] : [orderFor(workshop, asked[at] as string, tasks)],
+  );
+  const ids = (await createJobs(workshop, orders)).values();
+  const batches = orders.flatMap((order) => order.progress.batches);
+  cluster.poll = {
+    askedAt,
+    receivedAt: engine.world.now(),
+    asked: batches.map(questionKey),
+    sightings,
+    partial: answer.partial,
+    recent: [],
+  };
+  return tokens.map((token) => (ours.has(token) ? token : (ids.next().value as string)));
+}
+
+/** An id names a whole job, or in any scheduler's spelling (`7_3`, `7.3`, `7[3]`) one task of it. */
+function sightingsOf(id: string, sightings: Sighting[]): Sighting[] {
+  const whole = sightings.filter((each) => each.schedulerJobId === id || each.aliases?.includes(id));
+  if (whole.length) return whole;
+  const [, job, task] = /^(.+?)[_.[](\d+)\]?$/.exec(id) ?? [];
+  return sightings.filter((each) => each.schedulerJobId === job && each.taskIndex === Number(task));
+}
+
+function orderFor({ engine, destination }: Workshop, id: string, found: Sighting[]): Order {
+  const tasks = [...found].sort((a, b) => (a.taskIndex ?? 0) - (b.taskIndex ?? 0));
+  const [first] = tasks as [Sighting];
+  const { schedulerJobId, submittedAt = engine.world.now(), nodes, gpus, partition, cwd } = first;
+  const isArray = first.taskIndex !== undefined;
+  const indices = formatArray(tasks.map((each) => each.taskIndex ?? 0));
+  const memory = (bytes: number | undefined) => (bytes ? Memory.bytes(bytes) : undefined);
+  const spec = {
+    nodes: nodes || undefined,
+    cpus: first.cpus || undefined,
+    gpus: gpus && Math.ceil(gpus / (nodes || 1)),
+    mem: memory(first.mem),
+    memPerCpu: first.mem ? undefined : memory(first.memPerCpu),
+    time: first.time ? Duration.milliseconds(first.time) : undefined,
+    partition,
+    cwd,
+  };
+  const record: JobRecord = {
+    format: FOLDER_FORMAT,
+    id: "",
+    name: first.name ?? id,
+    createdAt: engine.world.now(),
+    profile: destination.profile,
+    target: destination.target,
+    spec: storeSpec(spec),
+    tasks: isArray ? indices : null,
+    attached: { command: first.command ?? null, isPart: isArray && id !== schedulerJobId },
+    upstreams: [],
+  };
+  const batch: Batch = {
+    token: `attached-${id}`,
+    tasks: formatArray([...tasks.keys()]),
+    request: 0,
+    pack: 1,
+    firstIndex: isArray ? 0 : null,
+    ...(isArray && { slots: indices }),
+    createdAt: submittedAt,
+    schedulerJobId,
+  };
+  const task: Task = [
+    { number: 1, state: "SUBMITTED", request: 0, createdAt: submittedAt, submittedAt, batch: batch.token },
+  ];
+  const progress = { ...firstProgress(0, submittedAt, []), tasks: tasks.map(() => task), batches: [batch] };
+  // A requeue moves the submit time, so the name and owner tell a reused id apart instead.
+  return {
+    record,
+    progress,
+    seed: JSON.stringify([clusterKey(destination.target), id, first.name, first.user]),
+  };
+}
