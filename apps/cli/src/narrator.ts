@@ -3,7 +3,7 @@ import { isTerminal } from "@hpc/core";
 import { TIMED_OUT } from "./interruption.ts";
 import { isLively } from "./output/style.ts";
 import { note, showBar, warn } from "./output/terminal.ts";
-import { type News, newsOf, waitingNews } from "./views/news.ts";
+import { type News, pastNews, presentNews, waitingNews } from "./views/news.ts";
 import { endedTasks } from "./views/phrases.ts";
 import { progressBar, progressText, sumTasks } from "./views/progress.ts";
 
@@ -11,7 +11,9 @@ import { progressBar, progressText, sumTasks } from "./views/progress.ts";
 export interface Narrator {
   /** For `onProgress`. */
   update(jobs: JobStatus[]): void;
-  /** Takes what has happened so far as known, except why a job is stuck. */
+  /** Tells what led up to an attempt's output, and no more, so that the story and the output stay in order. */
+  introduce(job: JobStatus, attempt: number): void;
+  /** Takes what has happened so far as known. Why a job is stuck is still told. */
   skipPast(jobs: readonly JobStatus[]): void;
   /** The jobs as they were last seen. */
   latest(): JobStatus[];
@@ -45,15 +47,18 @@ export function createNarrator(client: Pick<Client, "on">): Narrator {
       for (const job of jobs) {
         if (seen.get(job.id)?.outage && !job.outage) note(`${job.id}: ${job.scheduler} is answering again.`);
         seen.set(job.id, job);
-        tell(job, newsOf(job, Date.now()));
+        tell(job, [...pastNews(job, Date.now()), ...presentNews(job, Date.now())]);
       }
       showProgress([...seen.values()]);
     },
+    introduce(job, attempt) {
+      tell(
+        job,
+        pastNews(job, Date.now()).filter(({ precedes }) => precedes <= attempt),
+      );
+    },
     skipPast(jobs) {
-      for (const job of jobs) {
-        const past = newsOf(job, Date.now()).filter(({ key }) => /^(sent|started|end) /.test(key));
-        tell(job, past, () => {});
-      }
+      for (const job of jobs) tell(job, pastNews(job, Date.now()), () => {});
     },
     latest: () => [...seen.values()],
     stop: () => showBar(null),
@@ -64,11 +69,7 @@ export function createNarrator(client: Pick<Client, "on">): Narrator {
 export function reportSubmission(job: JobStatus): number {
   job.warnings.forEach(warn);
   const isRejected = job.cause === "REJECTED";
-  const news = isRejected
-    ? newsOf(job, Date.now()).slice(-1)
-    : job.state === "CREATED"
-      ? waitingNews(job, Date.now())
-      : [];
+  const news = isRejected ? pastNews(job, Date.now()).slice(-1) : presentNews(job, Date.now());
   for (const { lines } of news) note(...lines);
   return isRejected ? 1 : 0;
 }

@@ -9,11 +9,11 @@ import { inWords } from "./views/phrases.ts";
 export async function waitAloud(
   client: Client,
   handles: readonly Job[],
-  { until, timeout }: { until?: JobState; timeout?: Duration },
+  { until, timeout, isNew }: { until?: JobState; timeout?: Duration; isNew?: boolean },
 ): Promise<{ jobs: JobStatus[]; status: number }> {
   const narrator = createNarrator(client);
   const known = handles.map((job) => job.status());
-  narrator.skipPast(known);
+  if (!isNew) narrator.skipPast(known);
   narrator.update(known);
 
   return interruptible(undefined, async (signal) => {

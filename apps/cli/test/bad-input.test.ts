@@ -5,7 +5,7 @@ import { createScratch, HPC } from "./harness.ts";
 
 function expectRefusal(hpc, outcome, message) {
   expect(outcome).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
-  expect(outcome.stderr).toMatch(/^hpc: .*\n$/);
+  expect(outcome.stderr).toMatch(/^hpc: .*\n( {5}.*\n){0,2}$/);
   expect(existsSync(hpc.home)).toBe(false);
 }
 

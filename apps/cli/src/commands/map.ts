@@ -28,17 +28,16 @@ export const action: Action<{ inputs: string; wait?: boolean; timeout?: string; 
     const inputs = await readInputs(flags.inputs);
     if (flags.dryRun) return printScript(flags, await client.dryRun(input, inputs));
     const job = await client.map(input, inputs);
-    const submitted = job.status();
-    if (!flags.wait || submitted.cause === "REJECTED") {
-      await printResult(flags, submitted, ({ id }) => [id]);
-      const status = reportSubmission(submitted);
+    const waits = flags.wait && job.status().cause !== "REJECTED";
+    // The id comes at once, but the one JSON value is the job as it ends.
+    if (!waits || !flags.json) await printResult(flags, job.status(), ({ id }) => [id]);
+    if (!waits) {
+      const status = reportSubmission(job.status());
       await moveWorkOn(client);
       return status;
     }
-    // The id comes at once, but the one JSON value is the job as it ends.
-    if (!flags.json) await printResult(flags, job.id, (id) => [id]);
     await moveWorkOn(client);
-    const { jobs, status } = await waitAloud(client, [job], { timeout });
+    const { jobs, status } = await waitAloud(client, [job], { timeout, isNew: true });
     await printResult(flags, jobs[0], () => []);
     return status;
   });

@@ -18,21 +18,24 @@ export const action: Action<{ timeout?: string }> = async (invocation) => {
     interruptible(timeout, async (signal) => {
       const job = await client.submit(input);
       const narrator = createNarrator(client);
-      narrator.update([job.status()]);
+      let attempt = 1;
+      narrator.introduce(job.status(), attempt);
       try {
         signal.throwIfAborted();
         await moveWorkOn(client);
         const options = { follow: true, attempt: "all", onProgress: narrator.update, signal } as const;
-        for await (const { stream, data } of job.logs({ stream: ["stdout", "stderr"], ...options })) {
-          if (!(await write(stream === "stdout" && !flags.json ? "stdout" : "stderr", data)))
-            return BROKEN_PIPE;
+        for await (const chunk of job.logs({ stream: ["stdout", "stderr"], ...options })) {
+          if (chunk.attempt > attempt) narrator.introduce(job.status(), chunk.attempt);
+          attempt = Math.max(attempt, chunk.attempt);
+          const stream = chunk.stream === "stdout" && !flags.json ? "stdout" : "stderr";
+          if (!(await write(stream, chunk.data))) return BROKEN_PIPE;
         }
       } catch (error) {
         if (!signal.aborted) throw error;
       } finally {
         narrator.stop();
       }
-      const [last = job.status()] = narrator.latest();
+      const last = job.status();
       await printResult(flags, last, () => []);
       if (!signal.aborted) return exitStatus(last);
       return reportLeaving([last], signal.reason, (id) => `hpc logs ${id} --follow`);

@@ -4,6 +4,7 @@ import { type Line, toned } from "../output/style.ts";
 import { table } from "../output/table.ts";
 import {
   estimateText,
+  flowed,
   joined,
   memoryText,
   outageText,
@@ -72,9 +73,9 @@ function facts(job: JobDetails, now: number): Line[][] {
   return Object.entries(rows).flatMap(([label, text]) => (text ? [[toned("dim", label), text]] : []));
 }
 
-/** One attempt that went well adds nothing to the facts. */
+/** A lone attempt adds to the facts only by its evidence, or the decision not to try again. */
 function hasStory({ attempts }: JobDetails): boolean {
-  return attempts.length > 1 || attempts.some((attempt) => attempt.cause);
+  return attempts.length > 1 || attempts.some((attempt) => attempt.cause && attemptNotes(attempt).length);
 }
 
 function attempts(list: readonly AttemptStatus[], now: number): Line[] {
@@ -91,7 +92,7 @@ function attempts(list: readonly AttemptStatus[], now: number): Line[] {
   return list.flatMap((each, at) => [
     heads[at] ?? "",
     // The last attempt's reason is the job's.
-    ...(each.reason && at < list.length - 1 ? [`     ${each.reason}`] : []),
+    ...(each.reason && at < list.length - 1 ? [`     ${flowed(each.reason)}`] : []),
     ...(each.state === "SUCCEEDED" ? [] : attemptNotes(each)).map((line) => ["     ", line].flat()),
   ]);
 }
@@ -99,7 +100,7 @@ function attempts(list: readonly AttemptStatus[], now: number): Line[] {
 /** What a verdict rests on, and what was done about it. */
 export function attemptNotes({ evidence, action }: AttemptStatus): Line[] {
   return [
-    ...evidence.map((line, at) => [toned("dim", at ? "          " : "evidence: "), line]),
+    ...evidence.map((line, at) => [toned("dim", at ? "          " : "evidence: "), flowed(line)]),
     ...(action ? [[toned("dim", "decision: "), action]] : []),
   ];
 }
@@ -109,7 +110,7 @@ function failedTasks({ id, failedTasks: tasks, tasks: counts }: JobDetails): Lin
     `${task}`,
     stateSpan(state),
     input ?? "",
-    reason ?? "",
+    flowed(reason),
   ];
   const [first] = tasks;
   if (!first) return [];
@@ -134,7 +135,7 @@ function edges(list: readonly Edge[]): Line[] {
 
 function history({ transitions }: JobDetails, now: number): Line[] {
   return table(
-    transitions.map(({ at, to, reason }) => [toned("dim", clock(at, now)), stateSpan(to), reason ?? ""]),
+    transitions.map(({ at, to, reason }) => [toned("dim", clock(at, now)), stateSpan(to), flowed(reason)]),
     "  ",
   );
 }

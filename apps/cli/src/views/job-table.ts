@@ -3,7 +3,7 @@ import { isTerminal } from "@hpc/core";
 import { type Line, toned } from "../output/style.ts";
 import { table } from "../output/table.ts";
 import { warn } from "../output/terminal.ts";
-import { inWords, joined, outageText, runTime, stateSpan, tasksText } from "./phrases.ts";
+import { flowed, inWords, joined, outageText, runTime, stateSpan, tasksText } from "./phrases.ts";
 import { ago } from "./time.ts";
 
 const HEADINGS = ["ID", "NAME", "STATE", "TIME", "SUBMITTED", "SCHEDULER"];
@@ -39,7 +39,7 @@ function remark(job: JobStatus): string {
   return joined([
     job.attempt > 1 && `attempt ${job.attempt}`,
     job.tasks ? tasksText(job.tasks) : isTerminal(job.state) && cause,
-    isWaiting && (job.held ? "held" : job.blocked ? "cannot start" : clip(job.reason ?? "", 60)),
+    isWaiting && (job.held ? "held" : job.blocked ? "cannot start" : clip(flowed(job.reason), 60)),
   ]);
 }
 

@@ -5,6 +5,7 @@ import { attemptNotes } from "./job-details.ts";
 import {
   counted,
   estimateText,
+  flowed,
   inWords,
   joined,
   outageText,
@@ -20,30 +21,43 @@ export interface News {
   lines: Line[];
 }
 
-/** All that there is to tell about a job so far, oldest first. */
-export function newsOf(job: JobStatus, now: number): News[] {
-  const outage = outageText(job, now);
+/** Something that has happened. It came before any output of the attempt `precedes`. */
+type PastNews = News & { precedes: number };
+
+/** The job's story so far, oldest first. */
+export function pastNews(job: JobStatus, now: number): PastNews[] {
+  const end = { key: `end ${job.attempt} ${job.state}`, precedes: job.attempt + 1 };
   return [
-    ...job.warnings.map((warning) => ({ key: warning, lines: [[toned("yellow", "warning: "), warning]] })),
+    ...job.warnings.map((key) => ({
+      key,
+      precedes: 1,
+      lines: [[toned("yellow", "warning: "), flowed(key)]],
+    })),
     ...job.attempts.flatMap((attempt) => attemptNews(job, attempt)),
+    ...(isTerminal(job.state) ? [{ ...end, lines: ending(job, now) }] : []),
+  ];
+}
+
+/** What stands in the job's way now, beyond the ordinary wait in a queue. */
+export function presentNews(job: JobStatus, now: number): News[] {
+  const outage = outageText(job, now);
+  const lines = outage ? [[`${job.id}: `, toned("yellow", outage)]] : null;
+  return [
     ...(job.state === "CREATED" || job.blocked || job.held ? waitingNews(job, now) : []),
-    ...(outage
-      ? [{ key: `outage ${job.outage?.knownAt}`, lines: [[`${job.id}: `, toned("yellow", outage)]] }]
-      : []),
-    ...(isTerminal(job.state) ? [{ key: `end ${job.attempt} ${job.state}`, lines: ending(job, now) }] : []),
+    ...(lines ? [{ key: `outage ${job.outage?.knownAt}`, lines }] : []),
   ];
 }
 
 /** Why a job has not started, when it should, and what to do if it never will. */
 export function waitingNews(job: JobStatus, now: number): News[] {
-  const sentences = [job.reason, estimateText(job, now)].filter(Boolean);
+  const sentences = [flowed(job.reason), estimateText(job, now)].filter(Boolean);
   if (sentences.length === 0) return [];
   const verb = job.blocked ? "cannot start" : job.state === "CREATED" ? "is kept here for now" : "is waiting";
   const lines = [[`${job.id} `, toned("yellow", verb), `. ${sentences.join(" ")}`], ...remedy(job)];
   return [{ key: `waiting ${job.attempt} ${job.reason} ${job.estimatedStartAt}`, lines }];
 }
 
-function attemptNews(job: JobStatus, attempt: AttemptStatus): News[] {
+function attemptNews(job: JobStatus, attempt: AttemptStatus): PastNews[] {
   const { attempt: number, state, schedulerJobId, tasks } = attempt;
   const subject = number > 1 ? `${job.id} attempt ${number}` : job.id;
   const asked = joined([
@@ -52,18 +66,26 @@ function attemptNews(job: JobStatus, attempt: AttemptStatus): News[] {
     attempt.partition,
   ]);
   const sent = `${subject} submitted to ${job.scheduler} as ${schedulerJobId}${asked && ` (${asked})`}`;
-  const news: News[] = schedulerJobId ? [{ key: `sent ${number}`, lines: [sent] }] : [];
+  const news: PastNews[] = schedulerJobId ? [{ key: `sent ${number}`, precedes: number, lines: [sent] }] : [];
   if (state === "RUNNING" && !tasks)
-    news.push({ key: `started ${number}`, lines: [[`${subject} `, stateSpan(state, "started")]] });
+    news.push({
+      key: `started ${number}`,
+      precedes: number,
+      lines: [[`${subject} `, stateSpan(state, "started")]],
+    });
   // The last attempt's end is told as the job's.
   const isLast = isTerminal(job.state) && attempt === job.attempts.at(-1);
   if (isTerminal(state) && state !== "SUCCEEDED" && !isLast) {
     const head = [
       `${job.id} attempt ${number} `,
       stateSpan(state, inWords(state)),
-      `. ${attempt.reason ?? ""}`.trimEnd(),
+      `. ${flowed(attempt.reason)}`.trimEnd(),
     ];
-    news.push({ key: `end ${number} ${state}`, lines: [head, ...attemptNotes(attempt)] });
+    news.push({
+      key: `end ${number} ${state}`,
+      precedes: number + 1,
+      lines: [head, ...attemptNotes(attempt)],
+    });
   }
   return news;
 }

@@ -24,6 +24,15 @@ export function inWords(name: string): string {
   return name.toLowerCase().replaceAll("_", " ").replace("gpu", "GPU");
 }
 
+/** A reason may quote several lines of a scheduler's. Here they become one. */
+export function flowed(text: string | null): string {
+  return (text ?? "")
+    .trim()
+    .split("\n")
+    .map((line) => line.trim())
+    .join(" ");
+}
+
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
@@ -69,7 +78,7 @@ export function estimateText({ estimatedStartAt, state }: JobStatus, now: number
 export function outageText({ scheduler, outage }: JobStatus, now: number): string | null {
   return (
     outage &&
-    `${scheduler} is not answering, so this is what was known ${ago(outage.knownAt, now)}. ${outage.message}`
+    `${scheduler} is not answering, so this is what was known ${ago(outage.knownAt, now)}. ${flowed(outage.message)}`
   );
 }
 

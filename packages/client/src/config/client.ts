@@ -1,5 +1,5 @@
 import type { Client, ClientOptions } from "../api.ts";
-import { createClient } from "../index.ts";
+import { createClient } from "../client.ts";
 import { loadConfig } from "./load.ts";
 import { type ProfileChoice, resolveProfile } from "./resolve.ts";
 

@@ -57,7 +57,7 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
   ];
   const defaults = mergeJobSettings(...layers.map((layer) => layer.settings));
   const home = resolve(expandHome(env.HPC_HOME || "~/.hpc", env));
-  const node = env.HPC_NODE || profile.node;
+  const node = expandHome(env.HPC_NODE || profile.node || "", env) || undefined;
   const jobsDir = profile.jobsDir && besideConfig(profile.jobsDir, config);
   const { retention, lostAfter, followUp, polling } = profile;
 

@@ -41,11 +41,14 @@ export const action: Action = async ({ flags }) => {
   ]);
 };
 
-async function detect(registry: Registry): Promise<string | null> {
-  for (const name of registry.schedulerNames) {
-    if (await (await registry.scheduler(name)).detect?.(createLocalHost())) return name;
+/** As the client chooses: a cluster's scheduler comes before an embedded one. */
+async function detect(registry: Registry): Promise<string | undefined> {
+  const schedulers = await Promise.all(registry.schedulerNames.map((name) => registry.scheduler(name)));
+  for (const scheduler of schedulers) {
+    if (!scheduler.capabilities.embedded && (await scheduler.detect?.(createLocalHost())))
+      return scheduler.name;
   }
-  return null;
+  return schedulers.find((scheduler) => scheduler.capabilities.embedded)?.name;
 }
 
 /** As the config spells it. */
