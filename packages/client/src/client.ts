@@ -1,6 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { ConfigError, type Host, isTerminal } from "@hpc/core";
-import { createLocalHost } from "@hpc/host";
+import { ConfigError, isTerminal } from "@hpc/core";
 import { setAsideIndex } from "@hpc/store";
 import type { Client, ClientOptions, Job, ListFilter, LogOptions } from "./api.ts";
 import { Catalog } from "./catalog/catalog.ts";
@@ -16,6 +15,7 @@ import { placeKey } from "./engine/update.ts";
 import { realWorld } from "./engine/world.ts";
 import { Events } from "./events.ts";
 import type { Folder } from "./folder/folder.ts";
+import { createHosts } from "./hosts.ts";
 import { readLogs } from "./logs/logs.ts";
 import { fixedPolling } from "./polling.ts";
 import { type Destination, destinationOf, homeOf, millisecondsOf } from "./settings.ts";
@@ -37,11 +37,12 @@ export function createClient(options: ClientOptions): Client {
 
 export function createClientIn(world: World, options: ClientOptions): Client {
   const home = homeOf(options);
+  const hosts = createHosts(options, home);
   const events = new Events();
   const engine: Engine = {
     registry: options.registry,
     world,
-    hostOf: hostsOf(options.host),
+    hostOf: hosts.of,
     pollDirectory: `${home}/polls`,
     lostAfterMs: millisecondsOf("lostAfter", options.lostAfter ?? "2m"),
     isFollowUp: false,
@@ -62,7 +63,7 @@ export function createClientIn(world: World, options: ClientOptions): Client {
 
   let destination: Promise<Destination> | undefined;
   const workshop = async () => {
-    destination ??= destinationOf(engine, options, home);
+    destination ??= hosts.forNewJobs().then((host) => destinationOf(engine, host, options, home));
     return { engine, catalog, destination: await destination };
   };
   const resolve = (ids: readonly string[]) => resolveNames(catalog, ids);
@@ -209,15 +210,7 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       closing.abort(new ConfigError("The client was closed. The jobs carry on."));
       await waiting.watch.idle();
       await catalog.close();
+      await hosts.close();
     },
-  };
-}
-
-function hostsOf(given: Host | undefined): Engine["hostOf"] {
-  const local = given?.alias === null ? given : createLocalHost();
-  return (alias) => {
-    if (alias === null) return local;
-    if (alias === given?.alias) return given;
-    throw new ConfigError(`This client has no connection to the host ${alias}.`);
   };
 }

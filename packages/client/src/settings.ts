@@ -31,10 +31,10 @@ export function homeOf(options: ClientOptions): string {
 
 export async function destinationOf(
   engine: Engine,
+  host: Host,
   options: ClientOptions,
   home: string,
 ): Promise<Destination> {
-  const host = engine.hostOf(options.host?.alias ?? null);
   const info = await host.info();
   const scheduler = await engine.registry.scheduler(options.scheduler ?? (await detect(engine, host)));
   const given = asConfig(`the options of ${scheduler.name}`, () =>

@@ -60,4 +60,6 @@ export interface Host {
   rename(from: string, to: string): Promise<boolean>;
   /** Removes a file or a whole folder. Never follows a link. */
   remove(path: string): Promise<void>;
+  /** Lets go of a connection. */
+  close?(): Promise<void>;
 }

@@ -23,6 +23,7 @@ export type {
   Condition,
   Connection,
   ConnectionContext,
+  DaemonHealth,
   Directives,
   JobAddress,
   JobRuntime,

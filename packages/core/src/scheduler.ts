@@ -2,6 +2,8 @@ import type * as z from "zod";
 import type { Environment, Host } from "./host.ts";
 import type { JobQuery, KillSign, QueryResult } from "./report.ts";
 import type { JobSettings, JobSpec } from "./spec.ts";
+import type { JsonValue } from "./spec-keys.ts";
+import type { Cause } from "./state.ts";
 
 /** A batch scheduler, as a plain object. Only `detect` and `connect` have effects. */
 export interface Scheduler<Options = unknown> {
@@ -14,6 +16,8 @@ export interface Scheduler<Options = unknown> {
   /** Checks a profile's options, such as command paths. It accepts `{}`, and its own output after JSON. */
   readonly optionsSchema: z.ZodType<Options>;
   readonly capabilities: Capabilities;
+  /** What it was tested against. Only a real scheduler that runs jobs in its tests counts as live. */
+  readonly verified?: { how: "live" | "recordings" | "manual"; against: string };
   readonly runtime: JobRuntime;
   /** The same arguments give the same bytes. Throws a `SpecError` for what it must refuse. */
   render(spec: JobSpec, options?: RenderOptions<Options>): Rendered;
@@ -32,6 +36,13 @@ export interface Scheduler<Options = unknown> {
 }
 
 export interface Capabilities {
+  /**
+   * The job keys that become directives, and that `readDirectives` reads back. Rendering any other key that a
+   * scheduler must act on gives a warning or a refusal that names it.
+   */
+  keys: readonly (keyof JobSpec)[];
+  /** The kills that it can tell apart. */
+  causes: readonly Extract<Cause, "OUT_OF_MEMORY" | "TIME_LIMIT" | "PREEMPTED" | "NODE_FAILURE">[];
   /** Native arrays: the lowest index, the smallest size (default 1), and whether running tasks can be capped. */
   arrays?: { firstIndex: number; minSize?: number; maxParallel: boolean };
   /** The conditions that it can wait for by itself. It may release a job too early, but never too late. */
@@ -145,6 +156,23 @@ export interface Connection {
   ): Promise<Acknowledgement>;
   /** The site's limits. One that cannot be learned is left out. */
   limits?(): Promise<{ maxArraySize?: number }>;
+  /** Whether its daemons answer. Where daemons can be asked one by one, `daemon` picks one. */
+  ping?(daemon?: { host: string; port?: number }): Promise<DaemonHealth[]>;
+}
+
+export interface DaemonHealth {
+  /** Its role, such as `controller` or `accounting`. */
+  name: string;
+  host: string | null;
+  answered: boolean;
+  /** A backup may be silent without harm. */
+  optional?: boolean;
+  /** How long the question took. */
+  milliseconds: number;
+  /** Its state, or why it did not answer, in words. */
+  message: string;
+  /** What else it says of itself, under camelCase keys. */
+  details?: Readonly<Record<string, JsonValue>>;
 }
 
 export interface SubmitRequest {

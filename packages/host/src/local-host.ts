@@ -33,7 +33,7 @@ export function createLocalHost(): Host {
       attempt("write", path, [], () => writeThenRename(path, text, options));
     },
     async makeDirectory(path) {
-      attempt("create", path, [], () => fs.mkdirSync(path, { recursive: true, mode: 0o700 }));
+      attempt("create", path, [], () => makeFolder(path));
     },
     rename: async (from, to) => attempt("write", to, [], () => rename(from, to)) === true,
     async remove(path) {
@@ -75,6 +75,19 @@ function readText(path: string): string {
     return fs.readFileSync(file, "utf8");
   } finally {
     fs.closeSync(file);
+  }
+}
+
+/** Node's recursive mkdir reports a used-up quota as a missing file. */
+function makeFolder(path: string, mayLackParent = true): void {
+  try {
+    fs.mkdirSync(path, 0o700);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "EEXIST" && fs.statSync(path).isDirectory()) return;
+    if (code !== "ENOENT" || !mayLackParent) throw error;
+    makeFolder(dirname(path));
+    makeFolder(path, false);
   }
 }
 

@@ -14,7 +14,10 @@ export const local: Scheduler<LocalOptions> = {
   title: "the local scheduler",
   module: import.meta.url,
   optionsSchema,
+  verified: { how: "live", against: "Linux" },
   capabilities: {
+    keys: ["name", "cpus", "mem", "memPerCpu", "time", "array", "signal"],
+    causes: ["OUT_OF_MEMORY", "TIME_LIMIT", "NODE_FAILURE"],
     arrays: { firstIndex: 0, maxParallel: true },
     dependencies: ["success", "failure", "started", "any"],
     delayedStart: true,
