@@ -21,7 +21,7 @@ const INTERPRETERS: Record<string, string> = {
 
 /** The job keys that FILE sets. A batch script sets `script` alone: the client reads its directives. */
 export async function readJobFile(path: string): Promise<Layer & { isScript: boolean }> {
-  const file = await readTextFile(path, MAX_BYTES);
+  const file = await readTextFile(path, MAX_BYTES, "Check the path; a program to run goes after --.");
   if (!file.text.trim())
     throw new SpecError("is empty. Give a job file or a batch script.", { place: file.name });
   if (!isJobFile(file)) {

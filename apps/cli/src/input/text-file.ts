@@ -3,7 +3,6 @@ import { SpecError } from "@hpc/core";
 import { decodeText } from "@hpc/core/document";
 
 const REASONS: Record<string, string> = {
-  ENOENT: "there is no such file. Check the path.",
   ENOTDIR: "there is no such file. Check the path.",
   EISDIR: "is a folder. Give the path of a file.",
   EACCES: "cannot be read: permission is denied. Check its permissions.",
@@ -18,7 +17,11 @@ export interface TextFile {
 }
 
 /** Reads a file, or standard input for `-`. It stops at the limit, as a pipe or device may never end. */
-export async function readTextFile(path: string, maxBytes: number): Promise<TextFile> {
+export async function readTextFile(
+  path: string,
+  maxBytes: number,
+  ifMissing = "Check the path.",
+): Promise<TextFile> {
   const name = path === "-" ? "stdin" : path;
   const chunks: Buffer[] = [];
   let size = 0;
@@ -30,7 +33,8 @@ export async function readTextFile(path: string, maxBytes: number): Promise<Text
     }
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
-    throw new SpecError(REASONS[code] ?? `cannot be read: ${message}`, { place: name || '""' });
+    const reason = code === "ENOENT" ? `there is no such file. ${ifMissing}` : REASONS[code];
+    throw new SpecError(reason ?? `cannot be read: ${message}`, { place: name || '""' });
   }
   const isLasting = path !== "-" && !/^\/dev\/(stdin|fd\/)/.test(path) && statSync(path).isFile();
   return { name, text: decodeText(Buffer.concat(chunks), name, maxBytes), path: isLasting ? path : null };

@@ -52,7 +52,7 @@ export function presentNews(job: JobStatus, now: number): News[] {
 export function waitingNews(job: JobStatus, now: number): News[] {
   const sentences = [flowed(job.reason), estimateText(job, now)].filter(Boolean);
   if (sentences.length === 0) return [];
-  const verb = job.blocked ? "cannot start" : job.state === "CREATED" ? "is kept here for now" : "is waiting";
+  const verb = job.blocked ? "cannot start" : "is waiting";
   const lines = [[`${job.id} `, toned("yellow", verb), `. ${sentences.join(" ")}`], ...remedy(job)];
   return [{ key: `waiting ${job.attempt} ${job.reason} ${job.estimatedStartAt}`, lines }];
 }
