@@ -1,12 +1,11 @@
 import { setMaxListeners } from "node:events";
-import { ConfigError, isTerminal } from "@hpc/core";
+import { ConfigError } from "@hpc/core";
 import { setAsideIndex } from "@hpc/store";
-import type { Client, ClientOptions, Job, ListFilter, LogOptions } from "./api.ts";
+import type { Client, ClientOptions, Job, LogOptions } from "./api.ts";
 import { Catalog } from "./catalog/catalog.ts";
 import { cleanup } from "./catalog/cleanup.ts";
-import { type Ref, resolveNames, withoutFolder } from "./catalog/names.ts";
+import { type Ref, resolveNames } from "./catalog/names.ts";
 import { rebuild } from "./catalog/rebuild.ts";
-import { jobsIn } from "./catalog/rows.ts";
 import { cancel } from "./control/cancel.ts";
 import { setHeld } from "./control/hold.ts";
 import { retry } from "./control/retry.ts";
@@ -14,11 +13,11 @@ import type { Engine, World } from "./engine/engine.ts";
 import { placeKey } from "./engine/update.ts";
 import { realWorld } from "./engine/world.ts";
 import { Events } from "./events.ts";
-import type { Folder } from "./folder/folder.ts";
 import { createHosts } from "./hosts.ts";
+import { list } from "./list.ts";
 import { readLogs } from "./logs/logs.ts";
 import { fixedPolling } from "./polling.ts";
-import { type Destination, destinationOf, homeOf, millisecondsOf } from "./settings.ts";
+import { destinationOf, homeOf, millisecondsOf, probed } from "./settings.ts";
 import type { JobStatus } from "./status.ts";
 import { attach } from "./submit/attach.ts";
 import { drawMany } from "./submit/group.ts";
@@ -48,6 +47,7 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     isFollowUp: false,
     warn: (message) => events.warn(message),
     folders: new Map(),
+    unreadable: new Map(),
     connected: new Map(),
   };
   const catalog = new Catalog(engine, home);
@@ -61,11 +61,12 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     closing: closing.signal,
   };
 
-  let destination: Promise<Destination> | undefined;
-  const workshop = async () => {
-    destination ??= hosts.forNewJobs().then((host) => destinationOf(engine, host, options, home));
-    return { engine, catalog, destination: await destination };
-  };
+  const destination = once(async () => destinationOf(engine, await hosts.forNewJobs(), options, home));
+  const workshop = once(async () => ({
+    engine,
+    catalog,
+    destination: await probed(engine, await destination()),
+  }));
   const resolve = (ids: readonly string[]) => resolveNames(catalog, ids);
   const resolveOne = async (id: string) => (await resolve([id]))[0] as Ref;
   const present = (refs: readonly Ref[]) => refs.filter((ref) => !ref.record);
@@ -74,8 +75,6 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     await tracker.moveSome(present([ref]), NOW);
     return ref;
   };
-  const viewsOf = (folders: Folder[]) =>
-    folders.flatMap((folder) => jobsIn(folder).map((index) => tracker.viewOf(folder, index)));
 
   // A thousand handles that are refreshed together make one pass.
   let gathered: { refs: Ref[]; done: Promise<unknown> } | null = null;
@@ -110,25 +109,6 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     return handle((await launch(shop, tracker, [await drawOne(shop, input, inputs)]))[0] as Ref);
   };
 
-  async function list({ all, limit, ...filter }: ListFilter = {}): Promise<JobStatus[]> {
-    const folders = await tracker.moveAll([], NOW);
-    const isWanted = (job: JobStatus) =>
-      (all || !isTerminal(job.state)) &&
-      (filter.profile ?? job.profile) === job.profile &&
-      (filter.scheduler ?? job.scheduler) === job.scheduler;
-    const fresh = viewsOf(folders).filter(isWanted);
-    const known = new Set(folders.map(({ dir }) => dir));
-    const stored = all
-      ? (await catalog.views({ ...filter, limit }))
-          .map(({ job }) => job)
-          .filter((job) => !known.has(job.jobDir))
-      : [];
-    const jobs = [...stored.map(withoutFolder), ...fresh].sort(
-      (a, b) => Number(a.createdAt > b.createdAt) - Number(a.createdAt < b.createdAt),
-    );
-    return limit === undefined ? jobs : jobs.slice(Math.max(0, jobs.length - limit));
-  }
-
   return {
     submit: (input) => submit(input),
     map: (input, inputs) => submit(input, inputs),
@@ -146,11 +126,11 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       await tracker.moveSome(present(refs), { ...NOW, eager: false });
       return refs.map(handle);
     },
-    render: async (input) => render(await workshop(), input),
+    render: async (input) => render({ engine, catalog, destination: await destination() }, input),
     dryRun: async (input, inputs) => dryRun(await workshop(), input, inputs),
 
     get: async (id) => handle(await resolveOne(id)),
-    list,
+    list: (filter = {}) => list(tracker, filter),
     async status(ids) {
       const refs = await resolve(ids).catch(async (error) => {
         // A scheduler's id is unknown to the index until a submission that was cut short has been found.
@@ -184,15 +164,8 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     release: async (ids) => setHeld(tracker, await resolve(ids), false),
     retry: async (id, changes = {}) => retry(tracker, await resolveOne(id), changes),
 
-    async reconcile({ ifDue = false } = {}) {
-      if (!ifDue) return viewsOf(await tracker.moveAll([], NOW));
-      const unsettled = await catalog.open({ unsettled: true });
-      const moved = unsettled.length ? await tracker.moveSome(unsettled, NOW) : [];
-      // What this client has just handed over is not worth a poll.
-      const active = await (await catalog.store()).folders({ active: true });
-      const isStale = active.some((row) => !engine.folders.has(placeKey(row))) && (await tracker.isDue());
-      return viewsOf(isStale ? await tracker.moveAll([], { ...NOW, eager: false }) : moved);
-    },
+    reconcile: async ({ ifDue = false } = {}) =>
+      tracker.viewsOf(await (ifDue ? tracker.moveIfDue() : tracker.moveAll([], NOW))),
     async cleanup({ dryRun = false } = {}) {
       await tracker.moveAll([], NOW);
       return cleanup(catalog, options.retention ?? {}, dryRun);
@@ -212,5 +185,17 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       await catalog.close();
       await hosts.close();
     },
+  };
+}
+
+/** Keeps a result, but not a failure. */
+function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
+  let made: Promise<Value> | undefined;
+  return () => {
+    made ??= make().catch((error) => {
+      made = undefined;
+      throw error;
+    });
+    return made;
   };
 }

@@ -3,7 +3,8 @@ import { createLocalHost } from "@hpc/host";
 import { isLive, isWaitingHere } from "./engine/batches.ts";
 import { linksOf } from "./engine/dependencies.ts";
 import { clusterKey, clusterOf, type Engine } from "./engine/engine.ts";
-import { loadConnected, runPass } from "./engine/pass.ts";
+import { loadConnected } from "./engine/graph.ts";
+import { runPass } from "./engine/pass.ts";
 import { latest, load, update } from "./engine/update.ts";
 import { ensureWakers } from "./engine/wakers.ts";
 import { realWorld } from "./engine/world.ts";
@@ -31,6 +32,7 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
     isFollowUp: true,
     warn: (message) => console.error(message),
     folders: new Map(),
+    unreadable: new Map(),
     connected: new Map(),
   };
   const start = await load(engine, { host: null, dir });

@@ -67,6 +67,16 @@ export async function destinationOf(
   };
 }
 
+/** The same destination, with what the scheduler can learn of its site. */
+export async function probed({ registry }: Engine, destination: Destination): Promise<Destination> {
+  const { target, host } = destination;
+  const scheduler = await registry.scheduler(target.scheduler);
+  const options = await scheduler.probe?.(validate(scheduler.optionsSchema, target.options), host);
+  return options
+    ? { ...destination, target: { ...target, options: JSON.parse(JSON.stringify(options)) } }
+    : destination;
+}
+
 export function millisecondsOf(name: string, length: Duration | string): number {
   return asConfig(name, () => Duration.parse(length).milliseconds);
 }

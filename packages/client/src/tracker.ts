@@ -3,7 +3,8 @@ import type { Catalog } from "./catalog/catalog.ts";
 import { type Ref, withoutFolder } from "./catalog/names.ts";
 import { jobsIn, viewOf } from "./catalog/rows.ts";
 import { clusterKey, type Engine } from "./engine/engine.ts";
-import { loadConnected, type PassOptions, runPass } from "./engine/pass.ts";
+import { loadConnected } from "./engine/graph.ts";
+import { type PassOptions, runPass } from "./engine/pass.ts";
 import { SHARED_MS } from "./engine/poll.ts";
 import { placeKey } from "./engine/update.ts";
 import type { Events } from "./events.ts";
@@ -66,30 +67,46 @@ export class Tracker {
     return moved;
   }
 
-  /** Whether no process has moved all work on for a while. */
-  async isDue(): Promise<boolean> {
-    const stamp = await this.engine
-      .hostOf(null)
-      .readText(this.#stampPath)
-      .catch(() => null);
-    return Math.abs(this.engine.world.now() - Number(stamp)) > SHARED_MS;
+  /** Submissions that are in doubt or due, and all other work too if no process has moved it on for a while. */
+  async moveIfDue(): Promise<Folder[]> {
+    const { engine, catalog } = this;
+    const unsettled = await catalog.open({ unsettled: true });
+    const moved = unsettled.length ? await this.moveSome(unsettled, NOW) : [];
+    const stamp = await engine.hostOf(null).readText(this.#stampPath);
+    if (Math.abs(engine.world.now() - Number(stamp)) <= SHARED_MS) return moved;
+    // What this client has just handed over is not worth a poll.
+    const active = await (await catalog.store()).folders({ active: true });
+    return active.some((row) => !engine.folders.has(placeKey(row)))
+      ? this.moveAll([], { ...NOW, eager: false })
+      : moved;
   }
 
   /** What is known of a job, without asking anybody. */
   view(ref: Ref): JobStatus {
     const folder = this.engine.folders.get(placeKey(ref));
-    if (!folder) return ref.record ?? withoutFolder(this.#last.get(ref) as JobStatus);
+    if (!folder) return ref.record ?? this.fromIndex((this.#last.get(ref) ?? ref.stored) as JobStatus);
     const job = this.viewOf(folder, ref.index);
     this.#last.set(ref, job);
     return job;
   }
 
   viewOf(folder: Folder, index: number | null): JobStatus {
-    const job = viewOf(folder, index);
     const poll = this.engine.connected.get(clusterKey(folder.record.target))?.poll;
-    if (poll?.failure === undefined || isTerminal(job.state)) return job;
-    const knownAt = Math.max(poll.answeredAt ?? 0, Date.parse(job.transitions.at(-1)?.at ?? job.createdAt));
-    return { ...job, outage: { message: poll.failure, knownAt: iso(knownAt) as string } };
+    return withOutage(
+      viewOf(folder, index),
+      this.engine.unreadable.get(folder.dir) ?? poll?.failure,
+      poll?.answeredAt,
+    );
+  }
+
+  viewsOf(folders: readonly Folder[]): JobStatus[] {
+    return folders.flatMap((folder) => jobsIn(folder).map((index) => this.viewOf(folder, index)));
+  }
+
+  /** A job whose folder was not read: it is out of reach, or gone. */
+  fromIndex(job: JobStatus): JobStatus {
+    const trouble = this.engine.unreadable.get(job.jobDir);
+    return trouble ? withOutage(job, trouble) : withoutFolder(job);
   }
 
   /** Listeners hear of what has happened since the index last saw a job, even if another process wrote it down. */
@@ -113,4 +130,10 @@ export class Tracker {
       .write(this.#stampPath, String(this.engine.world.now()))
       .catch(() => {});
   }
+}
+
+function withOutage(job: JobStatus, message: string | undefined, answeredAt = 0): JobStatus {
+  if (message === undefined || isTerminal(job.state)) return job;
+  const knownAt = Math.max(answeredAt, Date.parse(job.transitions.at(-1)?.at ?? job.createdAt));
+  return { ...job, outage: { message, knownAt: iso(knownAt) as string } };
 }

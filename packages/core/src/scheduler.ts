@@ -5,7 +5,7 @@ import type { JobSettings, JobSpec } from "./spec.ts";
 import type { JsonValue } from "./spec-keys.ts";
 import type { Cause } from "./state.ts";
 
-/** A batch scheduler, as a plain object. Only `detect` and `connect` have effects. */
+/** A batch scheduler, as a plain object. Only `detect`, `probe` and `connect` have effects. */
 export interface Scheduler<Options = unknown> {
   /** What users write after `--scheduler` and under `native:`. */
   readonly name: string;
@@ -32,6 +32,8 @@ export interface Scheduler<Options = unknown> {
   detect?(host: Host): Promise<boolean>;
   /** Options that reach this same cluster from any later process, whatever its environment. */
   pin?(options: Options, submitter: { env: Environment; hostname: string }): Options;
+  /** Fills in options that the site can be asked for, such as its flavour or units. Runs before a submission. */
+  probe?(options: Options, host: Host): Promise<Options>;
   connect(context?: ConnectionContext<Options>): Connection;
 }
 

@@ -1,8 +1,7 @@
 import { posix } from "node:path";
 import type { FolderRow } from "@hpc/store";
 import type { CleanupResult, Retention } from "../api.ts";
-import { loadOrWarn } from "../engine/pass.ts";
-import { placeKey } from "../engine/update.ts";
+import { loadOrWarn, placeKey } from "../engine/update.ts";
 import { DRAFT_PREFIX } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import { millisecondsOf } from "../settings.ts";

@@ -1,6 +1,6 @@
-import { isTerminal, NotFoundError } from "@hpc/core";
+import { isTerminal, NotFoundError, StoreError } from "@hpc/core";
 import type { FolderRow } from "@hpc/store";
-import { load } from "../engine/update.ts";
+import { load, loadOrWarn } from "../engine/update.ts";
 import { type Place, taskIdsOf } from "../folder/record.ts";
 import type { JobStatus } from "../status.ts";
 import type { Catalog } from "./catalog.ts";
@@ -13,6 +13,8 @@ export interface Ref extends Place {
   index: number | null;
   /** Set when the folder is gone: all that is left. */
   record?: JobStatus;
+  /** Set when its host was out of reach: what the index knew. */
+  stored?: JobStatus;
 }
 
 const SHOWN = 5;
@@ -27,11 +29,7 @@ export async function resolveNames(catalog: Catalog, names: readonly string[]): 
   const rows = new Map((await catalog.rows(stems)).map((row) => [row.id, row]));
   for (const stem of stems.filter((each) => !rows.has(each))) rows.set(stem, await search(catalog, stem));
   const folders = new Map(
-    await Promise.all(
-      [...rows].map(
-        async ([stem, row]) => [stem, row.removed ? null : await load(catalog.engine, row)] as const,
-      ),
-    ),
+    await Promise.all([...rows].map(async ([stem, row]) => [stem, await read(catalog, row)] as const)),
   );
 
   const refs: Ref[] = [];
@@ -41,8 +39,14 @@ export async function resolveNames(catalog: Catalog, names: readonly string[]): 
     const folder = folders.get(stem);
     if (!folder) {
       const [view] = await catalog.views({ ids: [id] });
-      if (!view) throw unknown(name);
-      refs.push({ id, folderId, dir, host, index: null, record: withoutFolder(view.job) });
+      const trouble = catalog.engine.unreadable.get(dir);
+      if (!view) throw trouble ? new StoreError(trouble) : unknown(name);
+      const isGone = !catalog.engine.unreadable.has(dir);
+      // A member's position is its number.
+      const known = isGone
+        ? { index: null, record: withoutFolder(view.job) }
+        : { index: task ?? null, stored: view.job };
+      refs.push({ id, folderId, dir, host, ...known });
       continue;
     }
     const ids = taskIdsOf(folder.record);
@@ -54,6 +58,17 @@ export async function resolveNames(catalog: Catalog, names: readonly string[]): 
     }
     refs.push({ id, folderId, dir, host, index });
   }
+  return refs;
+}
+
+async function read({ engine }: Catalog, row: FolderRow) {
+  return row.removed ? null : row.host === null ? load(engine, row) : loadOrWarn(engine, row);
+}
+
+/** For an order, which cannot be saved while a job's folder is out of reach. */
+export function requireReachable({ engine }: Catalog, refs: readonly Ref[]): readonly Ref[] {
+  const trouble = refs.map((ref) => engine.unreadable.get(ref.dir)).find(Boolean);
+  if (trouble) throw new StoreError(trouble);
   return refs;
 }
 

@@ -12,7 +12,7 @@ const PAUSES_MS = [150, 350, 1000, 2000, 3500, 5000, 8000, 15_000, 15_000, 20_00
 /** Saves the wish first, so that whoever moves the job on next carries it out, whatever becomes of this process. */
 export async function cancel(tracker: Tracker, refs: readonly Ref[]): Promise<JobStatus[]> {
   const { engine } = tracker;
-  const scopes = scopesOf(engine, refs);
+  const scopes = scopesOf(tracker.catalog, refs);
   for (const scope of scopes) refuseSplittingPacks(scope);
   const stopAt = engine.world.now();
   for (const { folder, indices, isWhole } of scopes) {

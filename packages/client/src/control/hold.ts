@@ -16,7 +16,7 @@ const PAUSES_MS = [0, 300, 1500];
 export async function setHeld(tracker: Tracker, refs: readonly Ref[], held: boolean): Promise<JobStatus[]> {
   const { engine } = tracker;
   const verb = held ? "hold" : "release";
-  const scopes = scopesOf(engine, refs);
+  const scopes = scopesOf(tracker.catalog, refs);
   for (const scope of scopes) refuseSplittingPacks(scope);
   const look = () =>
     tracker.moveSome(

@@ -43,7 +43,7 @@ export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promis
   if (ref.record)
     throw new NotFoundError(`The folder of job ${ref.id} is gone, so it cannot be retried. Submit it again.`);
   await tracker.moveSome([ref], NOW);
-  const { folder, indices } = scopesOf(engine, [ref])[0] as Scope;
+  const { folder, indices } = scopesOf(tracker.catalog, [ref])[0] as Scope;
   const { record } = folder;
   if (record.attached)
     throw new SubmitError(

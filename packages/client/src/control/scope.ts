@@ -1,5 +1,5 @@
-import type { Ref } from "../catalog/names.ts";
-import type { Engine } from "../engine/engine.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import { type Ref, requireReachable } from "../catalog/names.ts";
 import { placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 
@@ -11,10 +11,10 @@ export interface Scope {
 }
 
 /** Jobs whose folders are gone have none. */
-export function scopesOf(engine: Engine, refs: readonly Ref[]): Scope[] {
+export function scopesOf(catalog: Catalog, refs: readonly Ref[]): Scope[] {
   const chosen = new Map<Folder, Set<number>>();
-  for (const ref of refs) {
-    const folder = engine.folders.get(placeKey(ref));
+  for (const ref of requireReachable(catalog, refs)) {
+    const folder = catalog.engine.folders.get(placeKey(ref));
     if (!folder) continue;
     const indices = chosen.get(folder) ?? new Set();
     for (const index of ref.index === null ? folder.progress.tasks.keys() : [ref.index]) indices.add(index);

@@ -1,6 +1,6 @@
 import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
-import { current } from "../folder/progress.ts";
+import { type Batch, current } from "../folder/progress.ts";
 import { batchesWith, isWaitingHere } from "./batches.ts";
 import { applyEdges, linksOf, rewire } from "./dependencies.ts";
 import type { Link } from "./edges.ts";
@@ -8,7 +8,8 @@ import type { Cluster, Engine } from "./engine.ts";
 import { revoke } from "./handover.ts";
 import { type Look, observe } from "./observe.ts";
 import { recordOutcome } from "./outcome.ts";
-import { planBatch, SAFE_ARRAY_SIZE } from "./plan.ts";
+import { readPauses, writePauses } from "./pauses.ts";
+import { planBatch, readyTasks, SAFE_ARRAY_SIZE } from "./plan.ts";
 import { send } from "./send.ts";
 import { applyStops } from "./stops.ts";
 import { latest, update } from "./update.ts";
@@ -28,35 +29,45 @@ export async function advance(engine: Engine, cluster: Cluster, start: Folder): 
       action({ engine, cluster, folder, draft, now: engine.world.now(), want }),
     );
 
-  let links: Link[] = [];
-  const plan = async (look: Look) => {
-    await learnLimits(look);
-    const batch = planBatch(look, links);
-    // Nothing that came before may start beside it, as the scheduler's own requeue of a lost job would.
-    const live = batch ? batchesWith(look.draft.progress) : look.draft.progress.batches;
-    for (const old of look.draft.progress.batches.filter((each) => !live.includes(each)))
-      await revoke(look, old);
-    return batch;
-  };
-
-  let batch = await change(async (look) => {
-    links = await linksOf(engine, look.folder);
+  const links = await change(async (look) => {
+    const links = await linksOf(engine, look.folder);
     await observe(look);
     if (links.length) await applyEdges(look, links);
     if (links.length) await rewire(look, links);
     await applyStops(look);
-    return plan(look);
+    return links;
   });
-  while (batch) {
-    const claimed = batch;
-    const reply = await send(engine, cluster, latest(engine, start), claimed, links);
-    await change((look) => recordOutcome(look, claimed, reply));
-    if (reply.outcome === "refused") await cluster.host.remove(layout.batch(start.dir, claimed.token));
-    if (reply.outcome === "unknown") want(engine.world.now());
-    batch = await change(plan);
-  }
+
+  const handOver = async () => {
+    if (latest(engine, start).progress.throttle) await readPauses(engine, cluster);
+    for (;;) {
+      const batch = await change((look) => claimNext(look, links));
+      if (!batch) return;
+      const reply = await send(engine, cluster, latest(engine, start), batch, links);
+      await change((look) => recordOutcome(look, batch, reply));
+      if (reply.outcome === "unknown") want(engine.world.now());
+      if (reply.outcome !== "refused") continue;
+      await Promise.all([
+        cluster.host.remove(layout.batch(start.dir, batch.token)),
+        writePauses(engine, cluster),
+      ]);
+    }
+  };
+  if (readyTasks(cluster, latest(engine, start).progress, engine.world.now()).length)
+    await cluster.inTurn(handOver);
   await ensureWakers(engine, cluster, latest(engine, start), links);
   return wanted;
+}
+
+async function claimNext(look: Look, links: readonly Link[]): Promise<Batch | null> {
+  await learnLimits(look);
+  const batch = planBatch(look, links);
+  if (!batch) return null;
+  // Nothing that came before may start beside it, as the scheduler's own requeue of a lost job would.
+  const live = batchesWith(look.draft.progress);
+  for (const old of look.draft.progress.batches.filter((each) => !live.includes(each)))
+    await revoke(look, old);
+  return batch;
 }
 
 async function learnLimits({ cluster, folder, draft }: Look): Promise<void> {

@@ -7,8 +7,10 @@ import {
   validate,
 } from "@hpc/core";
 import type { Owner } from "@hpc/store/lease";
+import pLimit, { type LimitFunction } from "p-limit";
 import type { Folder } from "../folder/folder.ts";
 import type { Target } from "../folder/record.ts";
+import type { Pause } from "./pauses.ts";
 import type { Poll } from "./poll.ts";
 
 /** Time and the process table come in from outside, so that tests need neither sleeps nor real crashes. */
@@ -18,6 +20,7 @@ export interface World {
   self(): Owner;
   isGone(owner: Owner): boolean;
   env(): Environment;
+  tryLease(path: string, milliseconds: number): { release(): void } | null;
 }
 
 /** What moving work on needs. It has no index, so it also runs on compute nodes. */
@@ -33,6 +36,8 @@ export interface Engine {
   warn(message: string): void;
   /** Each folder as last read, by `placeKey`. */
   folders: Map<string, Folder>;
+  /** Why a folder could not be read the last time, by its path. */
+  unreadable: Map<string, string>;
   /** By `clusterKey`. */
   connected: Map<string, Cluster>;
 }
@@ -47,8 +52,10 @@ export interface Cluster {
   poll: Poll | null;
   /** A poll that this process is waiting for. */
   polling: Promise<void> | null;
+  /** Runs a few submissions at a time, so that they neither flood the scheduler nor wait on each other. */
+  inTurn: LimitFunction;
   /** Until when each kind of job is not offered again, after the scheduler turned one away for now. */
-  pauses: Map<string, { until: number; message: string }>;
+  pauses: Map<string, Pause>;
 }
 
 const keys = new WeakMap<Target, string>();
@@ -67,7 +74,17 @@ export async function clusterOf(engine: Engine, target: Target): Promise<Cluster
   const host = engine.hostOf(target.host);
   const options = validate(scheduler.optionsSchema, target.options);
   const connection = scheduler.connect({ host, options, stateDirectory: target.stateDirectory });
-  const cluster = { key, host, scheduler, options, connection, poll: null, polling: null, pauses: new Map() };
+  const cluster = {
+    key,
+    host,
+    scheduler,
+    options,
+    connection,
+    poll: null,
+    polling: null,
+    inTurn: pLimit(4),
+    pauses: new Map(),
+  };
   engine.connected.set(key, cluster);
   return cluster;
 }

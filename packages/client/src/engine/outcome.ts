@@ -4,7 +4,7 @@ import { requestedSpec } from "../folder/requests.ts";
 import { batchesWith, indicesOf, isWaitingHere, passengers } from "./batches.ts";
 import { accept, takeBack } from "./handover.ts";
 import type { Look } from "./observe.ts";
-import { pauseKey } from "./plan.ts";
+import { pauseKey } from "./pauses.ts";
 
 type Refusal = Extract<Submission, { outcome: "refused" }>;
 

@@ -1,20 +1,14 @@
 import { HpcError, type JobAddress } from "@hpc/core";
 import type { Folder } from "../folder/folder.ts";
-import { layout } from "../folder/layout.ts";
-import { current } from "../folder/progress.ts";
-import type { Place } from "../folder/record.ts";
 import { advance } from "./advance.ts";
-import { isLive } from "./batches.ts";
 import { type Cluster, clusterKey, clusterOf, type Engine } from "./engine.ts";
 import { ensurePoll, type Need, type Poll } from "./poll.ts";
 import { questionsOf } from "./questions.ts";
 import { cancellations } from "./stops.ts";
-import { latest, load, placeKey } from "./update.ts";
+import { latest, placeKey } from "./update.ts";
 
 /** A pass polls again, up to this many times, while what it has learnt calls for a newer answer. */
 const ROUNDS = 3;
-/** How many jobs are handed to one scheduler at a time. */
-const PARALLEL = 4;
 
 export interface PassOptions extends Pick<Need, "maxAge" | "atOnce" | "patience"> {
   /** Also poll for a job that no answer covers yet, or whose end is in doubt. */
@@ -136,55 +130,8 @@ function inDependencyOrder(folders: Folder[]): Folder[][] {
   return layers;
 }
 
+/** All at once, so that a remote host serves them in the same round trips. It waits for all before it fails. */
 async function inParallel<Item>(items: Item[], action: (item: Item) => Promise<void>): Promise<void> {
-  const queue = items.values();
-  const work = async () => {
-    for (let next = queue.next(); !next.done; next = queue.next()) await action(next.value);
-  };
-  const results = await Promise.allSettled(Array.from({ length: Math.min(PARALLEL, items.length) }, work));
-  for (const result of results) if (result.status === "rejected") throw result.reason;
-}
-
-/** Reads these folders, and with them every unfinished job that they wait for or that waits for them. */
-export async function loadConnected(
-  engine: Engine,
-  places: readonly Place[],
-  { dependants = true } = {},
-): Promise<Folder[]> {
-  const seen = new Set<string>();
-  const found: Folder[] = [];
-  for (let queue = places, isRoot = true; queue.length; isRoot = false) {
-    const fresh = queue.filter((place) => !seen.has(placeKey(place)) && seen.add(placeKey(place)));
-    const read = await Promise.all(fresh.map((place) => loadOrWarn(engine, place)));
-    const folders = read.filter(
-      (folder): folder is Folder =>
-        folder !== null && (isRoot || folder.progress.tasks.map(current).some(isLive)),
-    );
-    for (const folder of folders) found.push(folder);
-    const below = dependants ? await Promise.all(folders.map((folder) => dependantsOf(engine, folder))) : [];
-    const above = folders.map(({ record, progress }) =>
-      record.upstreams.filter((_, at) => !progress.satisfied.includes(at)),
-    );
-    queue = [...above.flat(), ...below.flat()];
-  }
-  return found;
-}
-
-export async function dependantsOf(engine: Engine, folder: Place): Promise<Place[]> {
-  const host = engine.hostOf(folder.host);
-  const names = ((await host.list(layout.dependants(folder.dir))) ?? []).filter((name) => /^\w+$/.test(name));
-  const texts = await Promise.all(
-    names.map((name) => host.readText(`${layout.dependants(folder.dir)}/${name}`)),
-  );
-  return texts.flatMap((text): Place[] => (text ? [JSON.parse(text)] : []));
-}
-
-export async function loadOrWarn(engine: Engine, place: Place): Promise<Folder | null> {
-  try {
-    return await load(engine, place);
-  } catch (error) {
-    if (!(error instanceof HpcError)) throw error;
-    engine.warn(error.message);
-    return null;
-  }
+  for (const result of await Promise.allSettled(items.map(action)))
+    if (result.status === "rejected") throw result.reason;
 }

@@ -1,10 +1,12 @@
 import type { JobSpec, NativeDependency } from "@hpc/core";
-import { formatArray, parseArray } from "@hpc/core/script";
-import type { Batch } from "../folder/progress.ts";
+import { formatArray } from "@hpc/core/script";
+import { type Batch, current, type Progress } from "../folder/progress.ts";
 import { requestedSpec } from "../folder/requests.ts";
 import { batchesWith, isWaitingHere, newSender, passengers } from "./batches.ts";
 import { gatesFor, type Link, nativeDependencies } from "./edges.ts";
+import type { Cluster } from "./engine.ts";
 import type { Look } from "./observe.ts";
+import { pauseKey } from "./pauses.ts";
 
 /** How long a failed task waits for others of its array to fail, so that one submission serves them all. */
 const GATHER_MS = 30_000;
@@ -15,7 +17,7 @@ export const SAFE_ARRAY_SIZE = 1000;
 export function planBatch(look: Look, links: readonly Link[]): Batch | null {
   const { engine, cluster, folder, draft, now } = look;
   const { progress } = draft;
-  const ready = readyTasks(look);
+  const ready = readyTasks(cluster, progress, now);
   if (ready[0] === undefined) return null;
   const after = nativeDependencies(cluster, links);
   if (!after || (after.length && progress.waitsHere)) return null;
@@ -55,26 +57,15 @@ export function planBatch(look: Look, links: readonly Link[]): Batch | null {
   return batch;
 }
 
-/** Jobs with the same key run into the same submit limits. */
-export function pauseKey({ account, qos, partition }: JobSpec): string {
-  return JSON.stringify([account, qos, partition]);
+export function parallelCap({ maxParallel, array }: JobSpec): number | undefined {
+  return maxParallel ?? (Number(array?.split("%")[1]) || undefined);
 }
 
-export function parallelCap(spec: JobSpec): number | undefined {
-  return (
-    spec.maxParallel ??
-    (spec.array?.includes("%")
-      ? (parseArray(`0%${spec.array.split("%")[1]}`).maxParallel ?? undefined)
-      : undefined)
-  );
-}
-
-function readyTasks({ cluster, draft, now }: Look): number[] {
-  const { tasks, throttle, batches } = draft.progress;
-  // While one part is in doubt, so is the count of what is running.
-  const isUnsettled = () => batchesWith(draft.progress).some((batch) => batch.schedulerJobId === undefined);
+/** The tasks that nothing but their dependencies and the scheduler's limits keep here. */
+export function readyTasks(cluster: Cluster, progress: Progress, now: number): number[] {
+  const { tasks, throttle } = progress;
   const ready = [...tasks.keys()].filter((index) => {
-    const attempt = draft.attempt(index);
+    const attempt = current(tasks[index]);
     return (
       isWaitingHere(attempt) &&
       !attempt.held &&
@@ -82,19 +73,21 @@ function readyTasks({ cluster, draft, now }: Look): number[] {
       (attempt.notBefore ?? 0) <= now
     );
   });
-  if (!ready.length || (throttle && now < throttle.notBefore) || (batches.length && isUnsettled())) return [];
+  if (!ready.length || now < (throttle?.notBefore ?? 0)) return [];
+  const live = batchesWith(progress);
+  // While one part is in doubt, so is the count of what is running.
+  if (live.some((batch) => batch.schedulerJobId === undefined)) return [];
 
-  const isDue = (index: number) => {
-    const { by, createdAt } = draft.attempt(index);
-    const failedAt = tasks[index]?.at(-2)?.finishedAt ?? createdAt;
-    return by === undefined || by === "user" || now - Math.min(createdAt, failedAt) >= GATHER_MS;
-  };
-  const isFree = cluster.scheduler.capabilities.embedded;
-  const running = () =>
-    batchesWith(draft.progress).some(
-      (batch) => !ready.every((index) => tasks[index]?.at(-2)?.batch !== batch.token),
+  const tokens = new Set<string | undefined>(live.map((batch) => batch.token));
+  const isGathering = (index: number) => {
+    const [{ by, createdAt }, failed] = [current(tasks[index]), tasks[index]?.at(-2)];
+    return (
+      by !== "user" &&
+      tokens.has(failed?.batch) &&
+      now - Math.min(createdAt, failed?.finishedAt ?? createdAt) < GATHER_MS
     );
-  return isFree || ready.some(isDue) || !running() ? ready : [];
+  };
+  return cluster.scheduler.capabilities.embedded || !ready.every(isGathering) ? ready : [];
 }
 
 function largestArray({ draft: { progress } }: Look): number {

@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
 import { type JobQuery, type QueryResult, StoreError } from "@hpc/core";
-import { tryLease } from "@hpc/store/lease";
 import type { Cluster, Engine } from "./engine.ts";
 import { covers } from "./questions.ts";
 import { type Sighting, toSighting } from "./sighting.ts";
@@ -62,11 +61,9 @@ async function share(
   need: Need,
   questions: () => Promise<Map<string, JobQuery>>,
 ) {
-  const { world, pollDirectory } = engine;
+  const { world } = engine;
   const began = world.now();
-  const path =
-    pollDirectory &&
-    `${pollDirectory}/${createHash("sha256").update(cluster.key).digest("hex").slice(0, 16)}`;
+  const path = sharedPath(engine, cluster);
   const pause = () => pauseBefore(need, cluster.poll, world.now());
   if (pause() === null) return;
 
@@ -92,6 +89,13 @@ async function share(
     }
     await world.sleep(wait || 25);
   }
+}
+
+/** The start of the names of the files through which processes share what they know of a cluster. */
+export function sharedPath({ pollDirectory }: Engine, cluster: Cluster): string | null {
+  return (
+    pollDirectory && `${pollDirectory}/${createHash("sha256").update(cluster.key).digest("hex").slice(0, 16)}`
+  );
 }
 
 /** Null when the poll will do. Otherwise, how long until it is this need's turn. */
@@ -150,7 +154,7 @@ const UNSHARED = { release() {} };
 async function takeLease(engine: Engine, path: string) {
   try {
     await engine.hostOf(null).makeDirectory(engine.pollDirectory as string);
-    return tryLease(`${path}.lease`, LEASE_MS);
+    return engine.world.tryLease(`${path}.lease`, LEASE_MS);
   } catch (error) {
     if (error instanceof StoreError) return UNSHARED;
     throw error;

@@ -1,4 +1,4 @@
-import { StoreError } from "@hpc/core";
+import { HpcError, StoreError } from "@hpc/core";
 import { Draft } from "../folder/draft.ts";
 import { commitFolder, type Folder, readFolder } from "../folder/folder.ts";
 import type { Place } from "../folder/record.ts";
@@ -11,9 +11,23 @@ export function placeKey({ host, dir }: Place): string {
 /** Reads a folder afresh. Null when it is gone. */
 export async function load(engine: Engine, place: Place): Promise<Folder | null> {
   const folder = await readFolder(engine.hostOf(place.host), place.dir, engine.folders.get(placeKey(place)));
+  engine.unreadable.delete(place.dir);
   if (folder) engine.folders.set(placeKey(place), folder);
   else engine.folders.delete(placeKey(place));
   return folder;
+}
+
+/** Null also when it cannot be read, and then `engine.unreadable` says why. */
+export async function loadOrWarn(engine: Engine, place: Place): Promise<Folder | null> {
+  try {
+    return await load(engine, place);
+  } catch (error) {
+    if (!(error instanceof HpcError)) throw error;
+    engine.unreadable.set(place.dir, error.message);
+    // A host that is out of reach is told of with each of its jobs.
+    if (place.host === null) engine.warn(error.message);
+    return null;
+  }
 }
 
 /** The newest form of a folder that this process has seen. */

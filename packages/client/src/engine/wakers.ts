@@ -52,7 +52,7 @@ export async function ensureWakers(
   });
 
   for (const claim of claims) {
-    const reply = await sendWaker(engine, cluster, latest(engine, start), claim);
+    const reply = await cluster.inTurn(() => sendWaker(engine, cluster, latest(engine, start), claim));
     if (reply.outcome === "refused" && !reply.temporary && reply.kind !== "dependency")
       return giveUp(engine, start, reply.message);
     await update(engine, start, (draft) => {

@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import type { Environment } from "@hpc/core";
-import { currentOwner, isGone } from "@hpc/store/lease";
+import { currentOwner, isGone, tryLease } from "@hpc/store/lease";
 import type { World } from "./engine.ts";
 
 /** Longer than this, a timer fires at once. */
@@ -16,5 +16,6 @@ export const realWorld: World = {
   },
   self: currentOwner,
   isGone,
+  tryLease,
   env: () => ({ ...process.env }) as Environment,
 };

@@ -1,6 +1,6 @@
-import { type Host, isTerminal, NotFoundError } from "@hpc/core";
+import { type Host, isTerminal, NotFoundError, StoreError } from "@hpc/core";
 import type { LogChunk, LogOptions } from "../api.ts";
-import type { Ref } from "../catalog/names.ts";
+import { type Ref, requireReachable } from "../catalog/names.ts";
 import { placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import { follow, type Waiting } from "../wait/wait.ts";
@@ -16,6 +16,7 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
   if (!ref.record) await tracker.moveSome([ref], { maxAge: Number.POSITIVE_INFINITY, eager: false });
   const newest = () => tracker.engine.folders.get(placeKey(ref));
   const first = newest();
+  if (!first) requireReachable(tracker.catalog, [ref]);
   if (!first) throw new NotFoundError(`The logs of job ${ref.id} are gone with its folder, ${ref.dir}.`);
   const host = tracker.engine.hostOf(ref.host);
   const sourcesOf = chooseSources(first, ref, options);
@@ -29,8 +30,11 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
       if (position === null || position === undefined) continue;
       // Tasks that write at once must not split each other's lines.
       const wholeLines = isInterleaved && !source.isFinal && !isLast;
-      const reached = yield* readFrom(host, source, position, wholeLines);
-      positions.set(keyOf(source), source.isFinal ? null : reached);
+      for await (const { chunk, next } of readFrom(host, source, position, wholeLines)) {
+        positions.set(keyOf(source), next);
+        yield chunk;
+      }
+      if (source.isFinal) positions.set(keyOf(source), null);
     }
   }
 
@@ -45,19 +49,19 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
     if (folder !== known) [known, sources] = [folder, sourcesOf(folder)];
     const only = jobs[0]?.attempts.find(({ attempt }) => attempt === options.attempt);
     const isLast = isTerminal((only ?? jobs[0])?.state ?? "LOST");
-    yield* drain(sources, isLast);
+    try {
+      yield* drain(sources, isLast);
+    } catch (error) {
+      // A dropped connection comes back, and reading goes on from where it was.
+      if (isLast || ref.host === null || !(error instanceof StoreError)) throw error;
+    }
     if (changed) options.onProgress?.(jobs);
     if (isLast) return;
   }
 }
 
-/** Returns how far it got. It stops at the size that the file had at the start, however fast that grows. */
-async function* readFrom(
-  host: Host,
-  source: Source,
-  from: number,
-  wholeLines: boolean,
-): AsyncGenerator<LogChunk, number> {
+/** It stops at the size that the file had at the start, however fast that grows. */
+async function* readFrom(host: Host, source: Source, from: number, wholeLines: boolean) {
   const { stream, attempt, task, path } = source;
   const size = (await host.stat(path))?.size ?? 0;
   const end = Math.min(size, source.end ?? size);
@@ -69,9 +73,8 @@ async function* readFrom(
       data = data.subarray(0, data.lastIndexOf(NEWLINE) + 1);
     if (!data?.length) break;
     position += data.length;
-    yield { stream, attempt, task, data };
+    yield { chunk: { stream, attempt, task, data }, next: position };
   }
-  return position;
 }
 
 /** Reads backwards, so that the cost follows the lines asked for and not the size of the file. */

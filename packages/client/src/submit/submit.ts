@@ -5,7 +5,7 @@ import { identityOf } from "../catalog/rows.ts";
 import { linksOf } from "../engine/dependencies.ts";
 import { nativeDependencies } from "../engine/edges.ts";
 import { clusterOf } from "../engine/engine.ts";
-import { loadConnected } from "../engine/pass.ts";
+import { loadConnected } from "../engine/graph.ts";
 import { SAFE_ARRAY_SIZE } from "../engine/plan.ts";
 import { placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";

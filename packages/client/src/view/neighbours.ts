@@ -1,7 +1,7 @@
 import type { Ref } from "../catalog/names.ts";
 import { linkTo } from "../engine/edges.ts";
-import { dependantsOf, loadOrWarn } from "../engine/pass.ts";
-import { placeKey } from "../engine/update.ts";
+import { dependantsOf } from "../engine/graph.ts";
+import { loadOrWarn, placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import type { Edge, Neighbours } from "../status.ts";
 import type { Tracker } from "../tracker.ts";

@@ -11,6 +11,8 @@ import type { Tracker } from "../tracker.ts";
 const TICK_MS = 150;
 /** The longest gap between looks while nothing happens. */
 const IDLE_TICK_MS = 400;
+/** A look at another machine costs its login node more. */
+const REMOTE_RATIO = 6;
 /** Time spent resting, over time spent looking. */
 const REST_RATIO = 8;
 
@@ -102,7 +104,10 @@ export class Watch {
       } catch (error) {
         for (const { waiter } of subscribers) waiter?.reject(error);
       }
-      const tick = began - changedAt > 5 * 60_000 ? IDLE_TICK_MS : TICK_MS;
+      const isRemote = subscribers.some(({ places }) =>
+        (places ?? folders).some(({ host }) => host !== null),
+      );
+      const tick = (began - changedAt > 5 * 60_000 ? IDLE_TICK_MS : TICK_MS) * (isRemote ? REMOTE_RATIO : 1);
       // A slow scheduler is not a slow look.
       const spent = Math.min(
         world.now() - began,
