@@ -146,6 +146,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/lsf:
     dependencies:
@@ -227,6 +231,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/store:
     dependencies:
@@ -249,6 +257,13 @@ importers:
       '@hpc/host':
         specifier: workspace:^
         version: link:../host
+      fast-check:
+        specifier: ^4.11.1
+        version: 4.11.1
+    devDependencies:
+      vitest:
+        specifier: ^4.1.12
+        version: 4.1.12(@types/node@20.19.43)(vite@7.3.8(@types/node@20.19.43)(yaml@2.9.1))
 
   packages/xsub:
     dependencies:
