@@ -1,3 +1,4 @@
+import { brand } from "./brand.ts";
 import { SpecError } from "./errors.ts";
 import { roundUp } from "./memory.ts";
 
@@ -14,6 +15,10 @@ const SPELLINGS: readonly [RegExp, number][] = [
 
 /** A length of time, held in whole milliseconds. */
 export class Duration {
+  static {
+    brand(Duration, "Duration");
+  }
+
   readonly milliseconds: number;
 
   private constructor(milliseconds: number) {

@@ -1,7 +1,13 @@
+import { brand } from "./brand.ts";
+
 export type ErrorCode = "CONFIG" | "SPEC" | "SUBMIT" | "SCHEDULER" | "NOT_FOUND" | "TIMEOUT" | "STORE";
 
 /** Every error that hpc raises on purpose. `code` is stable; the message is for people. */
 export class HpcError extends Error {
+  static {
+    brand(HpcError, "HpcError");
+  }
+
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
@@ -12,6 +18,10 @@ export class HpcError extends Error {
 
 /** The config, a profile, a plugin or an option is wrong. */
 export class ConfigError extends HpcError {
+  static {
+    brand(ConfigError, "ConfigError");
+  }
+
   override readonly name = "ConfigError";
 
   constructor(message: string, options?: ErrorOptions) {
@@ -24,6 +34,10 @@ export type KeyPath = readonly (string | number)[];
 
 /** A job's description is wrong. Nothing was submitted or stored. */
 export class SpecError extends HpcError {
+  static {
+    brand(SpecError, "SpecError");
+  }
+
   override readonly name = "SpecError";
   /** What is wrong and how to mend it, without the place. */
   readonly problem: string;
@@ -49,6 +63,10 @@ export class SpecError extends HpcError {
 
 /** A job could not be handed over. */
 export class SubmitError extends HpcError {
+  static {
+    brand(SubmitError, "SubmitError");
+  }
+
   override readonly name = "SubmitError";
 
   constructor(message: string, options?: ErrorOptions) {
@@ -58,6 +76,10 @@ export class SubmitError extends HpcError {
 
 /** The scheduler did not answer, or did not do what was asked. */
 export class SchedulerError extends HpcError {
+  static {
+    brand(SchedulerError, "SchedulerError");
+  }
+
   override readonly name = "SchedulerError";
 
   constructor(message: string, options?: ErrorOptions) {
@@ -67,6 +89,10 @@ export class SchedulerError extends HpcError {
 
 /** No job, attempt or task goes by that name, or more than one does. */
 export class NotFoundError extends HpcError {
+  static {
+    brand(NotFoundError, "NotFoundError");
+  }
+
   override readonly name = "NotFoundError";
 
   constructor(message: string, options?: ErrorOptions) {
@@ -76,6 +102,10 @@ export class NotFoundError extends HpcError {
 
 /** A wait ran out of time. The jobs are unaffected. */
 export class TimeoutError extends HpcError {
+  static {
+    brand(TimeoutError, "TimeoutError");
+  }
+
   override readonly name = "TimeoutError";
 
   constructor(message: string, options?: ErrorOptions) {
@@ -85,6 +115,10 @@ export class TimeoutError extends HpcError {
 
 /** The index or a job folder cannot be read or written. */
 export class StoreError extends HpcError {
+  static {
+    brand(StoreError, "StoreError");
+  }
+
   override readonly name = "StoreError";
 
   constructor(message: string, options?: ErrorOptions) {

@@ -1,9 +1,14 @@
+import { brand } from "./brand.ts";
 import { SpecError } from "./errors.ts";
 
 const UNITS = { P: 2 ** 50, T: 2 ** 40, G: 2 ** 30, M: 2 ** 20, K: 2 ** 10, B: 1 } as const;
 
 /** An amount of memory, held in whole bytes. K, M, G and T are powers of 1024. */
 export class Memory {
+  static {
+    brand(Memory, "Memory");
+  }
+
   readonly bytes: number;
 
   private constructor(bytes: number) {
