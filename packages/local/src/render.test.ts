@@ -46,7 +46,9 @@ BODY
       signal: "USR1",
     };
     const named = render({ ...keys, ...more }).warnings.map((warning) => warning.split(":")[0]);
-    expect(named).toEqual(Object.keys({ ...keys, ...more }));
+    expect(named).toEqual(
+      Object.keys({ ...keys, ...more }).map((key) => key.replace(/[A-Z]/g, "_$&").toLowerCase()),
+    );
     expect(render({ gpus: 0, nodes: 1, native: { slurm: ["-x"] } }).warnings).toEqual([]);
     expect(render({ time: "30s", signal: "USR1@60" }).warnings).toEqual([expect.stringContaining("halfway")]);
   });

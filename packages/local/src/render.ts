@@ -116,7 +116,7 @@ function ignored(spec: JobSpec, reasons: Reasons): string[] {
       const value = spec[key as keyof JobSpec];
       return Array.isArray(value) ? value.length : value;
     })
-    .map(([key, reason]) => `${key}: ignored, as ${reason}.`);
+    .map(([key, reason]) => `${key.replace(/[A-Z]/g, "_$&").toLowerCase()}: ignored, as ${reason}.`);
 }
 
 /** Requests that are met only in part. */

@@ -3,6 +3,7 @@ import { createLocalHost } from "@hpc/host";
 import { createRun } from "./commands.ts";
 import { cancel, limits, setDependencies, setHeld } from "./control.ts";
 import type { SlurmOptions } from "./options.ts";
+import { ping } from "./ping.ts";
 import { createQuery } from "./query.ts";
 import { readSubmission } from "./submission.ts";
 import { variablesToUnset } from "./submit-environment.ts";
@@ -27,5 +28,6 @@ export function connect({
     release: (jobs) => setHeld(run, "release", jobs),
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
+    ping: (daemon) => ping(run, options.accounting ?? true, daemon),
   };
 }

@@ -51,6 +51,8 @@ export const slurm: Scheduler<SlurmOptions> = {
       "priority",
       "constraint",
       "array",
+      "inheritEnv",
+      "cwd",
       "stdout",
       "stderr",
       "signal",

@@ -14,6 +14,8 @@ export interface Exchange {
   exitCode?: number;
   /** The command never finished, as at a time-out. */
   unfinished?: boolean;
+  /** Fits the recorded stdout to the call, for a command that repeats something such as a random separator. */
+  adapt?: (stdout: string, args: readonly string[]) => string;
 }
 
 /**
@@ -35,7 +37,8 @@ export function createReplayHost(exchanges: readonly Exchange[]): Host & { unmat
         return { outcome: "not-started", message: `The recording has no answer to ${words.join(" ")}` };
       }
       used.add(exchange);
-      const { stdout = "", stderr = "", exitCode = 0, unfinished } = exchange;
+      const { stdout: recorded = "", stderr = "", exitCode = 0, unfinished, adapt } = exchange;
+      const stdout = adapt?.(recorded, args) ?? recorded;
       return unfinished
         ? { outcome: "unknown", message: `${command} was cut off.`, stdout, stderr }
         : { outcome: "exited", exitCode, stdout, stderr };
