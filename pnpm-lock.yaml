@@ -162,6 +162,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/oar:
     dependencies:
@@ -198,6 +202,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/policy:
     dependencies:
@@ -214,11 +222,15 @@ importers:
         specifier: workspace:^
         version: link:../host
       fast-xml-parser:
-        specifier: ^5.3.0
+        specifier: ^5.12.1
         version: 5.12.1
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/slurm:
     dependencies:
@@ -273,9 +285,18 @@ importers:
       '@hpc/host':
         specifier: workspace:^
         version: link:../host
-      zod:
-        specifier: ^4.6.7
-        version: 4.6.7
+      '@hpc/pbs':
+        specifier: workspace:^
+        version: link:../pbs
+      '@hpc/pjm':
+        specifier: workspace:^
+        version: link:../pjm
+      '@hpc/sge':
+        specifier: workspace:^
+        version: link:../sge
+      '@hpc/slurm':
+        specifier: workspace:^
+        version: link:../slurm
 
 packages:
 

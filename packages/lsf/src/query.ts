@@ -42,18 +42,17 @@ export async function query(
     past.filter(({ state }) => state === "CANCELLED").map((report) => [identity(report), report]),
   );
   const failure = listings.find((listing) => "failure" in listing)?.failure;
-  const partial = recalled.every(({ state }) => isTerminal(state))
-    ? missing.length > 0 && failure
-    : "bhist shows no end for a job that bjobs does not know.";
-  const explain = (report: JobReport) => {
-    const { state, reason } = (mayBeCancelled(report) && cancelled.get(identity(report))) || report;
-    return state === report.state ? report : { ...report, state, reason, cause: undefined };
-  };
-  return {
-    outcome: "answered",
-    jobs: [...found.map(explain), ...recalled.filter(({ state }) => isTerminal(state))],
-    ...(partial && { partial }),
-  };
+  const ended = recalled.filter(({ state }) => isTerminal(state));
+  const partial =
+    failure ?? (ended.length < recalled.length && "bhist shows no end for a job that bjobs does not know.");
+  const explained = found.flatMap((report) => {
+    if (!mayBeCancelled(report)) return report;
+    const cancel = cancelled.get(identity(report));
+    if (cancel) return { ...report, state: cancel.state, reason: cancel.reason, cause: undefined };
+    // Reported as a failure, a cancelled job would be retried.
+    return "failure" in listings[0] ? [] : report;
+  });
+  return { outcome: "answered", jobs: [...explained, ...ended], ...(partial && { partial }) };
 }
 
 /** Ids are reused, so a token or the time of submission must agree as well. */
