@@ -7,6 +7,7 @@ import {
   type Host,
   type JobSettings,
   parseJobSettings,
+  type Registry,
   SpecError,
   validate,
 } from "@hpc/core";
@@ -36,7 +37,14 @@ export async function destinationOf(
   home: string,
 ): Promise<Destination> {
   const info = await host.info();
-  const scheduler = await engine.registry.scheduler(options.scheduler ?? (await detect(engine, host)));
+  const scheduler = await engine.registry.scheduler(
+    options.scheduler ?? (await detect(engine.registry, host)),
+  );
+  if (scheduler.capabilities.embedded && host.alias !== null) {
+    throw new ConfigError(
+      `The scheduler ${scheduler.name} needs Node, so it cannot run on ${host.alias} over SSH. Name that cluster's scheduler.`,
+    );
+  }
   const given = asConfig(`the options of ${scheduler.name}`, () =>
     validate(scheduler.optionsSchema, options.schedulerOptions ?? {}),
   );
@@ -81,18 +89,20 @@ export function millisecondsOf(name: string, length: Duration | string): number 
   return asConfig(name, () => Duration.parse(length).milliseconds);
 }
 
-async function detect({ registry }: Engine, host: Host): Promise<string> {
+/** The first registered scheduler that is installed. An embedded one is the last resort, on this machine alone. */
+export async function detect(registry: Registry, host: Host): Promise<string> {
   const names = registry.schedulerNames;
   if (names.length === 1) return names[0] as string;
-  const embedded: string[] = [];
-  for (const name of names) {
-    const scheduler = await registry.scheduler(name);
-    if (scheduler.capabilities.embedded) embedded.push(name);
-    else if (await scheduler.detect?.(host)) return name;
-  }
-  if (embedded[0]) return embedded[0];
+  const schedulers = await Promise.all(names.map((name) => registry.scheduler(name)));
+  const found = await Promise.all(
+    schedulers.map((each) => !each.capabilities.embedded && each.detect?.(host)),
+  );
+  const chosen =
+    schedulers.find((_, at) => found[at]) ??
+    schedulers.find((each) => each.capabilities.embedded && host.alias === null);
+  if (chosen) return chosen.name;
   throw new ConfigError(
-    `None of the registered schedulers (${names.join(", ") || "none"}) is installed here. Name one, or register local.`,
+    `No scheduler was found on ${host.alias ?? "this machine"}. Name one of ${names.join(", ") || "(none registered)"}, and check that its commands are on PATH.`,
   );
 }
 

@@ -46,6 +46,8 @@ export interface JobStatus {
   name: string;
   scheduler: string;
   cluster: string | null;
+  /** The SSH alias of the machine that it lives on. Null for this one. */
+  host: string | null;
   schedulerJobId: string | null;
   /** A job with a retry to come is `QUEUED`. */
   state: JobState;

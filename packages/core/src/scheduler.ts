@@ -28,6 +28,11 @@ export interface Scheduler<Options = unknown> {
    * about that one count.
    */
   readLog?(text: string, runId?: string): KillSign | null;
+  /**
+   * Finds the line in a program's stderr that shows a limit which is enforced without a kill, such as a failed
+   * allocation. It is asked only after an exit other than 0.
+   */
+  readFailure?(stderr: string): KillSign | null;
   /** Whether its commands are installed on the host. */
   detect?(host: Host): Promise<boolean>;
   /** Options that reach this same cluster from any later process, whatever its environment. */
@@ -64,6 +69,8 @@ export interface JobRuntime {
   restartCount?: string;
   /** These are reset to describe the whole array, however it was split or retried. */
   taskIndex?: string;
+  /** Other names for the index, which scripts written for a related scheduler read. */
+  taskIndexAliases?: readonly string[];
   taskCount?: string;
   taskMin?: string;
   taskMax?: string;
@@ -184,7 +191,10 @@ export interface SubmitRequest {
   path?: string;
   /** Where to submit from. */
   cwd?: string;
-  /** The submitter's environment. Default: the host's own. */
+  /**
+   * The submitter's environment. Default: the host's own. A scheduler that cannot pass it on may keep it in a
+   * file named `environment` beside `path`, which the client removes when the job has ended.
+   */
   env?: Environment;
 }
 

@@ -55,7 +55,10 @@ export class Catalog {
     const folders = await Promise.all(rows.map((row) => loadOrWarn(this.engine, row)));
     const stale = rows.filter(
       (row, at) =>
-        !folders[at] && row.revision === 0 && this.engine.world.now() - row.createdAt > RESERVATION_MS,
+        !folders[at] &&
+        !this.engine.unreadable.has(row.dir) &&
+        row.revision === 0 &&
+        this.engine.world.now() - row.createdAt > RESERVATION_MS,
     );
     if (stale.length && !store.readOnly) await store.forget(stale.map((row) => row.id));
     return folders.filter((folder) => folder !== null);

@@ -3,7 +3,6 @@ import type { FolderRow } from "@hpc/store";
 import type { CleanupResult, Retention } from "../api.ts";
 import { loadOrWarn, placeKey } from "../engine/update.ts";
 import { DRAFT_PREFIX } from "../folder/folder.ts";
-import { layout } from "../folder/layout.ts";
 import { millisecondsOf } from "../settings.ts";
 import type { Catalog } from "./catalog.ts";
 import { rootsOf } from "./rebuild.ts";
@@ -39,9 +38,10 @@ export async function cleanup(
   for (const row of await store.folders({ finishedBefore: folderLimit + 1 })) {
     if (!isOld(row) || needed.has(placeKey(row))) continue;
     const host = engine.hostOf(row.host);
-    if (!row.removed && (await host.stat(layout.record(row.dir)))) {
-      const folder = await loadOrWarn(engine, row);
-      if (folder?.record.id !== row.id || !isOld(folderRow(folder, now))) continue;
+    const folder = row.removed ? null : await loadOrWarn(engine, row);
+    if (engine.unreadable.has(row.dir)) continue;
+    if (folder) {
+      if (folder.record.id !== row.id || !isOld(folderRow(folder, now))) continue;
       result.folders.push({ id: row.id, jobDir: row.dir });
       if (!dryRun) {
         // Renamed first, so that a kill leaves no half of a job.
@@ -51,6 +51,12 @@ export async function cleanup(
       }
     }
     if ((row.finishedAt as number) <= recordLimit) result.records.push(row.id);
+  }
+  // The user removed these folders while their jobs were active.
+  for (const row of await store.folders({ active: true })) {
+    const isGone = !engine.folders.has(placeKey(row)) && !engine.unreadable.has(row.dir);
+    if (isGone && row.revision > 0 && row.createdAt <= Math.min(recordLimit, now - DRAFT_MS))
+      result.records.push(row.id);
   }
   if (dryRun) return result;
 

@@ -1,12 +1,12 @@
 import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import { type Batch, current } from "../folder/progress.ts";
-import { batchesWith, isWaitingHere } from "./batches.ts";
+import { batchesWith, forsake, isWaitingHere } from "./batches.ts";
 import { applyEdges, linksOf, rewire } from "./dependencies.ts";
 import type { Link } from "./edges.ts";
-import type { Cluster, Engine } from "./engine.ts";
+import type { Cluster, Engine, Look } from "./engine.ts";
 import { revoke } from "./handover.ts";
-import { type Look, observe } from "./observe.ts";
+import { observe } from "./observe.ts";
 import { recordOutcome } from "./outcome.ts";
 import { readPauses, writePauses } from "./pauses.ts";
 import { planBatch, readyTasks, SAFE_ARRAY_SIZE } from "./plan.ts";
@@ -38,10 +38,14 @@ export async function advance(engine: Engine, cluster: Cluster, start: Folder): 
     return links;
   });
 
+  let claimed: Batch | null = null;
   const handOver = async () => {
     if (latest(engine, start).progress.throttle) await readPauses(engine, cluster);
     for (;;) {
-      const batch = await change((look) => claimNext(look, links));
+      const batch = await change(async (look) => {
+        claimed = await claimNext(look, links);
+        return claimed;
+      });
       if (!batch) return;
       const reply = await send(engine, cluster, latest(engine, start), batch, links);
       await change((look) => recordOutcome(look, batch, reply));
@@ -53,8 +57,9 @@ export async function advance(engine: Engine, cluster: Cluster, start: Folder): 
       ]);
     }
   };
-  if (readyTasks(cluster, latest(engine, start).progress, engine.world.now()).length)
-    await cluster.inTurn(handOver);
+  if (readyTasks(cluster, latest(engine, start).progress, engine.world.now()).length) {
+    await cluster.inTurn(handOver).finally(() => forsake(engine.world, claimed?.sender));
+  }
   await ensureWakers(engine, cluster, latest(engine, start), links);
   return wanted;
 }

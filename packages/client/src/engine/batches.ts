@@ -61,9 +61,17 @@ export function addressOf(batch: Batch, slot: number): JobAddress {
 }
 
 export function newSender(world: World): Sender {
-  return { owner: world.self(), until: world.now() + SENDING_MS };
+  return { id: Math.random().toString(36).slice(2), owner: world.self(), until: world.now() + SENDING_MS };
 }
 
 export function isSending(world: World, sender: Sender | undefined): boolean {
-  return sender !== undefined && world.now() < sender.until && !world.isGone(sender.owner);
+  if (!sender || forsaken.get(world)?.has(sender.id)) return false;
+  return world.now() < sender.until && !world.isGone(sender.owner);
+}
+
+const forsaken = new WeakMap<World, Set<string>>();
+
+/** Gives up a claim whose outcome this process could not save, so that it need not wait for its own claim to lapse. */
+export function forsake(world: World, sender: Sender | undefined): void {
+  if (sender) forsaken.set(world, (forsaken.get(world) ?? new Set()).add(sender.id));
 }

@@ -3,7 +3,7 @@ import { decide, parse } from "@hpc/policy";
 import type { Attempt, Task } from "../folder/progress.ts";
 import { changesTo, requestedSpec } from "../folder/requests.ts";
 import { type Ending, peakOf } from "./endings.ts";
-import type { Look } from "./observe.ts";
+import type { Look } from "./engine.ts";
 import type { Evidence } from "./verdict.ts";
 
 /** Records how an attempt ended and, in the same write, the attempt that follows from that. */

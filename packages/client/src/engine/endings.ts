@@ -103,6 +103,16 @@ export function withGpuError(ending: Ending, stderr: string): Ending {
   return { ...ending, cause: "GPU_OUT_OF_MEMORY", reason: "It ran out of GPU memory.", evidence };
 }
 
+/** A plain failure that the scheduler's plugin recognises as the work of a limit. */
+export function withLimitError(ending: Ending, find: () => KillSign | null | undefined): Ending {
+  const sign = ending.exitCode && (ending.cause === "EXIT_CODE" || ending.cause === "SIGNAL") ? find() : null;
+  if (!sign || !(sign.cause in KILLS)) return ending;
+  const cause = sign.cause as Kill;
+  const reason = cause === "OUT_OF_MEMORY" ? "It ran out of memory." : `${KILLS[cause].reason}.`;
+  const evidence = [`The program wrote: ${clip(sign.line)}`, ending.reason];
+  return { ...ending, state: KILLS[cause].state, cause, reason, evidence };
+}
+
 export function peakOf({ sighting, sign }: Evidence): number | undefined {
   return Math.max(sighting?.peakMemory ?? 0, sign?.peakMemory?.bytes ?? 0) || undefined;
 }
@@ -130,7 +140,7 @@ function facts({ scheduler, sighting, sign, receipt }: Evidence): string[] {
     receipt?.oom && "The kernel counted a kill for memory in the job's cgroup.",
     receipt?.signals.length &&
       `The job received ${[...new Set(receipt.signals)].map((name) => `SIG${name}`).join(" and ")}.`,
-  ].filter((fact) => typeof fact === "string");
+  ].flatMap((fact) => (typeof fact === "string" ? [fact] : []));
 }
 
 export function clip(line: string): string {

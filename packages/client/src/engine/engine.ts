@@ -8,6 +8,7 @@ import {
 } from "@hpc/core";
 import type { Owner } from "@hpc/store/lease";
 import pLimit, { type LimitFunction } from "p-limit";
+import type { Draft } from "../folder/draft.ts";
 import type { Folder } from "../folder/folder.ts";
 import type { Target } from "../folder/record.ts";
 import type { Pause } from "./pauses.ts";
@@ -56,6 +57,17 @@ export interface Cluster {
   inTurn: LimitFunction;
   /** Until when each kind of job is not offered again, after the scheduler turned one away for now. */
   pauses: Map<string, Pause>;
+}
+
+/** One look at one folder. */
+export interface Look {
+  engine: Engine;
+  cluster: Cluster;
+  folder: Folder;
+  draft: Draft;
+  now: number;
+  /** Asks for an answer from the scheduler that is no older than `at`. */
+  want(at: number): void;
 }
 
 const keys = new WeakMap<Target, string>();

@@ -62,7 +62,7 @@ export class Witness {
       if (!sign && receipt?.exit) sign = this.#readLog(await this.stderr(index, attempt.number, receipt));
     }
     return {
-      scheduler: this.#cluster.scheduler.title,
+      scheduler: capitalised(this.#cluster.scheduler.title),
       attempt,
       receipt,
       restarted: restart !== undefined,
@@ -134,6 +134,10 @@ export class Witness {
   #list(dir: string): Promise<Set<string>> {
     return once(this.#listings, dir, async () => new Set(await this.#host.list(dir)));
   }
+}
+
+export function capitalised(title: string): string {
+  return title.charAt(0).toUpperCase() + title.slice(1);
 }
 
 function once<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {

@@ -2,7 +2,7 @@ import type { Draft } from "../folder/draft.ts";
 import { layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
 import { passengers } from "./batches.ts";
-import type { Look } from "./observe.ts";
+import type { Look } from "./engine.ts";
 
 /** Records that the scheduler has the batch. */
 export function accept(draft: Draft, batch: Batch, schedulerJobId: string, at: number): void {

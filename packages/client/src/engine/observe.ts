@@ -1,30 +1,16 @@
-import { isTerminal } from "@hpc/core";
 import type { Draft } from "../folder/draft.ts";
-import type { Folder } from "../folder/folder.ts";
-import type { Attempt, Batch } from "../folder/progress.ts";
+import { layout } from "../folder/layout.ts";
+import type { Batch } from "../folder/progress.ts";
 import type { Receipt } from "../folder/receipt.ts";
 import { batchesWith, indicesOf, isOpen, isSending, type Passenger, passengers } from "./batches.ts";
 import { conclude } from "./conclude.ts";
-import { clip, withGpuError } from "./endings.ts";
-import type { Cluster, Engine } from "./engine.ts";
+import { clip, type Ending, withGpuError, withLimitError } from "./endings.ts";
+import type { Look } from "./engine.ts";
 import { Witness } from "./evidence.ts";
 import { accept, takeBack, withdraw } from "./handover.ts";
 import { answerFor, type BatchAnswer } from "./questions.ts";
+import { facts, noteLive } from "./standing.ts";
 import { type Evidence, judge, type Verdict } from "./verdict.ts";
-
-/** The longest gap between polls while an attempt's end is in doubt. */
-const DOUBT_POLL_MS = 60_000;
-
-/** One look at one folder. */
-export interface Look {
-  engine: Engine;
-  cluster: Cluster;
-  folder: Folder;
-  draft: Draft;
-  now: number;
-  /** Asks for an answer from the scheduler that is no older than `at`. */
-  want(at: number): void;
-}
 
 /** Brings every attempt that the scheduler has up to date with the receipts, the logs and the latest answer. */
 export async function observe(look: Look): Promise<void> {
@@ -73,26 +59,49 @@ async function observeBatch(
       witness.evidence(batch, rider, { receipt: receipts[at], sibling: siblings.get(rider.slot), answer }),
     ),
   );
+  const verdicts = all.map((evidence) => judge(evidence, now, engine.lostAfterMs));
+  const endings = await Promise.all(
+    verdicts.map(
+      (verdict, at) =>
+        "ending" in verdict &&
+        explain(look, witness, batch, riders[at] as Passenger, all[at] as Evidence, verdict.ending),
+    ),
+  );
   let requeued = false;
   for (const [at, { index }] of riders.entries()) {
     const evidence = all[at] as Evidence;
-    const verdict = judge(evidence, now, engine.lostAfterMs);
+    const verdict = verdicts[at] as Verdict;
     if (verdict.kind === "skipped") takeBack(draft, index);
     else if (verdict.kind === "live" || verdict.kind === "missing")
       noteLive(look, index, evidence, verdict, answer);
     else if (evidence.attempt.state !== "LOST" || verdict.ending.state !== "LOST") {
-      let { ending } = verdict;
-      if (ending.state === "FAILED" && evidence.receipt) {
-        ending = withGpuError(ending, await witness.stderr(index, evidence.attempt.number, evidence.receipt));
-      } else if (ending.state === "FAILED" && !evidence.sign) {
-        const word = await witness.lastWord(batch);
-        if (word) ending = { ...ending, evidence: [...ending.evidence, `The log says: ${clip(word)}`] };
-      }
+      const ending = endings[at] as Ending;
       conclude(look, index, { ...facts(evidence, now), ...ending }, evidence, verdict.kind === "requeued");
       requeued ||= verdict.kind === "requeued";
     }
   }
+  if (endings.some(Boolean) && !passengers(draft.progress, batch, isOpen).length) {
+    await look.cluster.host.remove(layout.batchFile(look.folder.dir, batch.token, "environment"));
+  }
   return requeued;
+}
+
+/** Looks in the logs for what lay behind a failure. */
+async function explain(
+  { cluster }: Look,
+  witness: Witness,
+  batch: Batch,
+  { index, attempt }: Passenger,
+  { receipt, sign }: Evidence,
+  ending: Ending,
+): Promise<Ending> {
+  if (ending.state !== "FAILED") return ending;
+  if (receipt) {
+    const stderr = await witness.stderr(index, attempt.number, receipt);
+    return withLimitError(withGpuError(ending, stderr), () => cluster.scheduler.readFailure?.(stderr));
+  }
+  const word = sign ? undefined : await witness.lastWord(batch);
+  return word ? { ...ending, evidence: [...ending.evidence, `The log says: ${clip(word)}`] } : ending;
 }
 
 /** A batch that was given up on may have got through after all. Whichever holds the claim carries the attempt. */
@@ -130,69 +139,4 @@ async function firstReceipts(
     found.set(slot, attempt && (await witness.receipt(index, attempt.number)));
   }
   return found;
-}
-
-function noteLive(
-  { draft, now, want, engine }: Look,
-  index: number,
-  evidence: Evidence,
-  verdict: Extract<Verdict, { kind: "live" | "missing" }>,
-  answer: BatchAnswer | null,
-): void {
-  const { attempt, receipt, sighting, scheduler } = evidence;
-  if (attempt.state === "LOST" && !sighting) return;
-  const patch = facts(evidence, now);
-  if (patch.startedAt !== undefined) Object.assign(patch, { state: "RUNNING", ...NOT_WAITING });
-  if (sighting && !isTerminal(sighting.state)) {
-    const { reason, remedy, held, estimatedStartAt } = sighting;
-    const isQueued = patch.startedAt === undefined;
-    Object.assign(
-      patch,
-      isQueued ? { state: "QUEUED", reason, remedy, held: held || undefined, estimatedStartAt } : {},
-    );
-    if (!isQueued && sighting.state === "RUNNING") patch.reason = reason;
-  }
-  if (sighting) patch.missingAt = undefined;
-  if (attempt.state === "LOST")
-    Object.assign(patch, { state: patch.state ?? "QUEUED", finishedAt: undefined });
-
-  const askedAt = answer?.askedAt ?? 0;
-  if (verdict.kind === "missing") {
-    patch.missingAt = attempt.missingAt ?? askedAt;
-    patch.reason = `${scheduler} does not list it. It counts as lost if nothing is heard of it soon.`;
-    want(Math.min(verdict.lostAt, askedAt + Math.max(engine.lostAfterMs, askedAt - patch.missingAt)));
-  } else if (verdict.doubt) {
-    patch.doubtAt = attempt.doubtAt ?? now;
-    // Each poll comes twice as long after the first sign as the one before.
-    want(
-      askedAt < patch.doubtAt
-        ? patch.doubtAt
-        : askedAt + Math.min(DOUBT_POLL_MS, askedAt - patch.doubtAt + 100),
-    );
-    if (receipt?.exit) patch.reason = `The program has ended, and ${scheduler} has yet to say why.`;
-  }
-  draft.setAttempt(index, patch);
-}
-
-const NOT_WAITING = { reason: undefined, remedy: undefined, held: undefined, estimatedStartAt: undefined };
-
-/** What the evidence says of an attempt, whatever the verdict. */
-function facts(evidence: Evidence, now: number): Partial<Attempt> {
-  const { attempt, receipt, sighting, packed, gated, attached } = evidence;
-  // A packed or gated script runs before its task does, so only the receipt can say that the task has started.
-  const isRunning = sighting && sighting.state !== "QUEUED" && !packed && !gated;
-  const reportedStart =
-    sighting?.state === "RUNNING" ? (sighting.startedAt ?? now) : attached ? sighting?.startedAt : undefined;
-  const startedAt = attempt.startedAt ?? receipt?.start?.at ?? (isRunning ? reportedStart : undefined);
-  return {
-    startedAt,
-    queuedAt: attempt.queuedAt ?? (sighting || startedAt ? attempt.submittedAt : undefined),
-    partition: sighting?.partition ?? attempt.partition,
-    ...(receipt?.stdout && { stdout: receipt.stdout }),
-    ...(receipt?.stderr && { stderr: receipt.stderr }),
-    ...(attached && startedAt !== undefined && { restarts: attempt.restarts ?? sighting?.restarts }),
-    ...(attached && sighting?.stdoutPath && { stdout: { path: sighting.stdoutPath, offset: 0 } }),
-    ...(attached && sighting?.stderrPath && { stderr: { path: sighting.stderrPath, offset: 0 } }),
-    ...(attempt.state === "LOST" && { foundAt: now }),
-  };
 }

@@ -2,8 +2,9 @@ import type { Submission } from "@hpc/core";
 import type { Batch } from "../folder/progress.ts";
 import { requestedSpec } from "../folder/requests.ts";
 import { batchesWith, indicesOf, isWaitingHere, passengers } from "./batches.ts";
+import type { Look } from "./engine.ts";
+import { capitalised } from "./evidence.ts";
 import { accept, takeBack } from "./handover.ts";
-import type { Look } from "./observe.ts";
 import { pauseKey } from "./pauses.ts";
 
 type Refusal = Extract<Submission, { outcome: "refused" }>;
@@ -70,7 +71,7 @@ function recordRefusal(look: Look, batch: Batch, reply: Refusal): void {
     cluster.pauses.set(pauseKey(spec), { until: now + pause(1), message });
   } else {
     // The tasks that have not been offered would get the same answer.
-    const reason = `${cluster.scheduler.title} refused it: ${message}`;
+    const reason = `${capitalised(cluster.scheduler.title)} refused it: ${message}`;
     for (const index of draft.progress.tasks.keys()) {
       const attempt = draft.attempt(index);
       if (!isWaitingHere(attempt) || attempt.request !== batch.request) continue;

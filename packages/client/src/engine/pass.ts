@@ -1,4 +1,5 @@
 import { HpcError, type JobAddress } from "@hpc/core";
+import { UnreachableError } from "@hpc/host";
 import type { Folder } from "../folder/folder.ts";
 import { advance } from "./advance.ts";
 import { type Cluster, clusterKey, clusterOf, type Engine } from "./engine.ts";
@@ -25,7 +26,7 @@ export async function runPass(
   folders: readonly Folder[],
   options: PassOptions,
 ): Promise<Folder[]> {
-  const { onTrouble = (folder, error) => engine.warn(`Job ${folder.record.id}: ${error.message}`) } = options;
+  const { onTrouble = (folder, error) => warnOf(engine, folder, error) } = options;
   const guard = async <Result>(
     folder: Folder,
     action: () => Promise<Result>,
@@ -70,6 +71,11 @@ export async function runPass(
     if (!options.eager || !wants.size) break;
   }
   return folders.map((folder) => latest(engine, folder));
+}
+
+export function warnOf(engine: Engine, folder: Folder, error: HpcError): void {
+  if (error instanceof UnreachableError) engine.unreadable.set(folder.dir, error.message);
+  else engine.warn(`Job ${folder.record.id}: ${error.message}`);
 }
 
 async function poll(

@@ -4,8 +4,7 @@ import { type Batch, current, type Progress } from "../folder/progress.ts";
 import { requestedSpec } from "../folder/requests.ts";
 import { batchesWith, isWaitingHere, newSender, passengers } from "./batches.ts";
 import { gatesFor, type Link, nativeDependencies } from "./edges.ts";
-import type { Cluster } from "./engine.ts";
-import type { Look } from "./observe.ts";
+import type { Cluster, Look } from "./engine.ts";
 import { pauseKey } from "./pauses.ts";
 
 /** How long a failed task waits for others of its array to fail, so that one submission serves them all. */

@@ -2,9 +2,8 @@ import { isTerminal, type JobAddress } from "@hpc/core";
 import type { Folder } from "../folder/folder.ts";
 import type { Batch } from "../folder/progress.ts";
 import { addressOf, batchesWith, isLive, isWaitingHere, passengers } from "./batches.ts";
-import type { Cluster } from "./engine.ts";
+import type { Cluster, Look } from "./engine.ts";
 import { revoke } from "./handover.ts";
-import type { Look } from "./observe.ts";
 import { answerFor } from "./questions.ts";
 
 /** How long a submission that was given up on is still looked for, in case it got through late. */

@@ -1,4 +1,5 @@
 import { HpcError, StoreError } from "@hpc/core";
+import { UnreachableError } from "@hpc/host";
 import { Draft } from "../folder/draft.ts";
 import { commitFolder, type Folder, readFolder } from "../folder/folder.ts";
 import type { Place } from "../folder/record.ts";
@@ -25,7 +26,7 @@ export async function loadOrWarn(engine: Engine, place: Place): Promise<Folder |
     if (!(error instanceof HpcError)) throw error;
     engine.unreadable.set(place.dir, error.message);
     // A host that is out of reach is told of with each of its jobs.
-    if (place.host === null) engine.warn(error.message);
+    if (!(error instanceof UnreachableError)) engine.warn(error.message);
     return null;
   }
 }

@@ -15,6 +15,7 @@ const KILLS: readonly (Cause | undefined)[] = ["OUT_OF_MEMORY", "TIME_LIMIT", "P
 
 /** All that is known of an attempt that has been handed to the scheduler. */
 export interface Evidence {
+  /** Its title, to start a sentence with. */
   scheduler: string;
   attempt: Attempt;
   receipt?: Receipt;

@@ -23,8 +23,10 @@ export const layout = {
 };
 
 /**
- * `program` is the user's script, and `tasks` has a line for each task of an array. The last three are marks:
+ * `program` is the user's script, `tasks` has a line for each task of an array, and `environment` is kept by
+ * schedulers that cannot pass one on. The last three are marks:
  * we write `revoked` (start nothing) and `cleared` (the dependencies are met), and the wrapper writes
  * `withdrawn` when it leaves without running its task.
  */
-type BatchFile = "script.sh" | "program" | "tasks" | "scheduler.log" | "revoked" | "cleared" | "withdrawn";
+type BatchFile =
+  "script.sh" | "program" | "tasks" | "environment" | "scheduler.log" | "revoked" | "cleared" | "withdrawn";

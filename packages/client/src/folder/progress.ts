@@ -112,6 +112,7 @@ export interface Batch {
 
 /** A claim on sending something. It lapses when its owner dies, or at `until`. */
 export interface Sender {
+  id: string;
   owner: Owner;
   until: number;
 }

@@ -49,14 +49,23 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
     if (folder !== known) [known, sources] = [folder, sourcesOf(folder)];
     const only = jobs[0]?.attempts.find(({ attempt }) => attempt === options.attempt);
     const isLast = isTerminal((only ?? jobs[0])?.state ?? "LOST");
-    try {
-      yield* drain(sources, isLast);
-    } catch (error) {
-      // A dropped connection comes back, and reading goes on from where it was.
-      if (isLast || ref.host === null || !(error instanceof StoreError)) throw error;
-    }
+    // What ended attempts wrote comes before the news of their end, and what the next one writes after it.
+    yield* tolerant(
+      drain(isLast ? sources : sources.filter((source) => source.isFinal), isLast),
+      !isLast && ref.host !== null,
+    );
     if (changed) options.onProgress?.(jobs);
     if (isLast) return;
+    yield* tolerant(drain(sources, false), ref.host !== null);
+  }
+}
+
+/** A dropped connection comes back, and reading then goes on from where it was. */
+async function* tolerant(chunks: AsyncGenerator<LogChunk>, mayFail: boolean): AsyncGenerator<LogChunk> {
+  try {
+    yield* chunks;
+  } catch (error) {
+    if (!mayFail || !(error instanceof StoreError)) throw error;
   }
 }
 

@@ -1,4 +1,5 @@
 import { type HpcError, type JobInput, type Rendered, SubmitError } from "@hpc/core";
+import { UnreachableError } from "@hpc/host";
 import type { DryRun } from "../api.ts";
 import { type Ref, resolveNames } from "../catalog/names.ts";
 import { identityOf } from "../catalog/rows.ts";
@@ -6,6 +7,7 @@ import { linksOf } from "../engine/dependencies.ts";
 import { nativeDependencies } from "../engine/edges.ts";
 import { clusterOf } from "../engine/engine.ts";
 import { loadConnected } from "../engine/graph.ts";
+import { warnOf } from "../engine/pass.ts";
 import { SAFE_ARRAY_SIZE } from "../engine/plan.ts";
 import { placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
@@ -62,7 +64,9 @@ export async function launch(
   const own = new Set(refs.map(placeKey));
   const troubles: [Folder, HpcError][] = [];
   const onTrouble = (folder: Folder, error: HpcError) =>
-    own.has(placeKey(folder)) ? troubles.push([folder, error]) : engine.warn(error.message);
+    own.has(placeKey(folder)) && !(error instanceof UnreachableError)
+      ? troubles.push([folder, error])
+      : warnOf(engine, folder, error);
   // New jobs have nothing to ask the scheduler about, so this polls only for upstreams and known keys.
   const isKnown = folders.some(
     (folder) => own.has(placeKey(folder)) && folder.record.createdAt < began && folder.revision > 1,

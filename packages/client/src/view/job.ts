@@ -50,6 +50,7 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
         : record.name,
     scheduler: record.target.scheduler,
     cluster: null,
+    host: record.target.host,
     schedulerJobId: shown.schedulerJobId,
     state,
     cause: ended ? shown.cause : null,

@@ -44,7 +44,7 @@ export function remedyFor(
     case "DEPENDENCY":
       return `Mend the job that it depends on, then ${retry()}.`;
     case "REJECTED":
-      return `Change what the scheduler objects to: ${retry(" FLAGS")}.`;
+      return `Run hpc retry ${id} with flags that change what the scheduler objects to, or submit it anew.`;
     case "EXIT_CODE":
     case "SIGNAL":
       return `${EXIT_CODES[attempt.exitCode ?? 0] ?? ""} See what it printed: ${logs}`.trim();

@@ -84,6 +84,7 @@ _hpc_find_cgroup() {
       *,memory,*) _hpc_events=/sys/fs/cgroup/memory$path/memory.oom_control; break ;;
       ,,)
         while [ -n "$path" ] && [ ! -r "/sys/fs/cgroup$path/memory.events" ]; do path=\${path%/*}; done
+        # shellcheck disable=SC2254
         case $path in $1) _hpc_events=/sys/fs/cgroup$path/memory.events ;; esac ;;
     esac
   done </proc/self/cgroup
@@ -101,6 +102,14 @@ _hpc_sees_kill() {
   _hpc_bytes=$((_hpc_bytes - _hpc_err_start))
   tail -c "$((_hpc_bytes > 65536 ? 65536 : _hpc_bytes))" "$_hpc_err" | grep -aqE -e "$_hpc_kill_pattern"
 } 2>/dev/null
+
+_hpc_exec() {
+  if ! type -P -- "$1" >/dev/null && [ ! -e "$1" ]; then
+    printf 'hpc: %s: command not found\\n' "$1" >&2
+    exit 127
+  fi
+  exec -- "$@"
+}
 
 _hpc_start() {
   # Bash starts background commands with INT and QUIT ignored.

@@ -13,10 +13,10 @@ export function programLines(spec: JobSpec, { mapped = false } = {}): string[] {
     `cd ${quoteInline(spec.cwd ?? ".")} || exit`,
     ...setupLines(spec),
   ];
-  if (spec.cmd) return [...lines, `exec -- ${spec.cmd.map(word).join(" ")}`];
+  if (spec.cmd) return [...lines, `_hpc_exec ${spec.cmd.map(word).join(" ")}`];
   if (spec.script !== undefined) {
     const interpreter = interpreterOf(spec.script).map(quoteInline);
-    return [...lines, ["exec --", ...interpreter, '"$_hpc_batch/program"', ...args].join(" ")];
+    return [...lines, ["_hpc_exec", ...interpreter, '"$_hpc_batch/program"', ...args].join(" ")];
   }
   // Shell text runs in this very shell, so that it sees the functions that `setup` defined, such as conda.
   return [

@@ -84,6 +84,7 @@ function identityLines(record: JobRecord, runtime: JobRuntime): string[] {
   const variables: [string | undefined, unknown][] = [
     ["HPC_TASK_ID", "$_hpc_task"],
     [runtime.taskIndex, "$_hpc_task"],
+    ...(runtime.taskIndexAliases ?? []).map((name): [string, string] => [name, "$_hpc_task"]),
     [runtime.taskCount, ids.length],
     [runtime.taskMin, ids[0]],
     [runtime.taskMax, ids.at(-1)],
