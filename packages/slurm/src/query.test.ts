@@ -287,3 +287,12 @@ describe("awkward output", () => {
     );
   });
 });
+
+test("accounting's nameless stub for a task that ended at once is not the end of its array", async () => {
+  const squeue = [queued({ JobID: "6", ArrayTaskID: "0" }), queued({ ArrayTaskID: "1", State: "COMPLETED" })];
+  const sacct = [accounted({ JobName: "allocation", WorkDir: "" })];
+  expect(await reports({ squeue, sacct })).toMatchObject([
+    { taskIndex: 0, state: "RUNNING" },
+    { taskIndex: 1, state: "SUCCEEDED" },
+  ]);
+});

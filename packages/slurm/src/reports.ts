@@ -14,7 +14,11 @@ export function mergeRecords(query: JobQuery, queued: JobRecord[], accounted: Jo
     (facts.user === newest.facts.user &&
       (task === undefined) === (newest.task === undefined) &&
       (component === undefined ? workDir === newest.workDir : newest.component !== undefined));
-  const past = new Map(accounted.filter(isSameJob).map((record) => [recordKey(record), record]));
+  // A task's end can reach accounting before its start does. For a moment it then looks like the whole job's end.
+  const arrays = new Set(queued.filter(({ task }) => task !== undefined).map(({ job }) => job));
+  const isStub = ({ job, task }: JobRecord) => task === undefined && arrays.has(job);
+  const usable = accounted.filter((record) => isSameJob(record) && !isStub(record));
+  const past = new Map(usable.map((record) => [recordKey(record), record]));
   const merged = new Map<string, JobRecord>();
   for (const [key, record] of past) {
     // Accounting can show a job as running for ever after the controller has lost it. It does prove a submission.
@@ -34,20 +38,24 @@ export function toReports(
   records: readonly JobRecord[],
   tokenOf: (record: JobRecord) => string | null | undefined,
 ): JobReport[] {
-  const parts = groupBy(records, ({ job, task }) => `${job}_${task}`);
-  return [...parts.values()].flatMap((components) => {
-    const [first] = components.sort((a, b) => (a.component ?? 0) - (b.component ?? 0));
-    if (!first) return [];
-    const isForeign = query.token === undefined;
+  const isForeign = query.token === undefined;
+  const toReport = (first: JobRecord, facts: Facts): JobReport => {
     const alias = isForeign && query.schedulerJobId !== first.job ? query.schedulerJobId : undefined;
-    return withoutGaps({
-      schedulerJobId: alias ?? first.job,
-      taskIndex: alias ? undefined : first.task,
-      token: tokenOf(first),
-      ...components.map(({ facts, steps }) => withSteps(facts, steps)).reduce(combine),
-      ...(isForeign ? paths(first) : { command: undefined }),
-    });
+    const report = { schedulerJobId: alias ?? first.job } as JobReport;
+    copyKnown(report, { taskIndex: alias ? undefined : first.task, token: tokenOf(first) });
+    copyKnown(report, isForeign || !facts.command ? facts : { ...facts, command: undefined });
+    if (isForeign) copyKnown(report, paths(first));
+    return report;
+  };
+  const parts = groupBy(records, ({ job, task }) => `${job}_${task}`);
+  return Array.from(parts.values(), (components) => {
+    const first = (components.length > 1 ? components.sort(byComponent) : components)[0] as JobRecord;
+    return toReport(first, components.map(({ facts, steps }) => withSteps(facts, steps)).reduce(combine));
   });
+}
+
+function byComponent(a: JobRecord, b: JobRecord): number {
+  return (a.component ?? 0) - (b.component ?? 0);
 }
 
 /** A heterogeneous job ends with its last component, and as badly as its worst. */
@@ -86,11 +94,9 @@ export function logFile(record: JobRecord, pattern: string | undefined): string 
   );
 }
 
-function withoutGaps(report: JobReport): JobReport {
-  const kept: Record<string, unknown> = {};
-  for (const key in report) {
-    const value = report[key as keyof JobReport];
-    if (value !== undefined) kept[key] = value;
+function copyKnown(report: JobReport, facts: Partial<JobReport>): void {
+  for (const key in facts) {
+    const value = facts[key as keyof JobReport];
+    if (value !== undefined) (report as unknown as Record<string, unknown>)[key] = value;
   }
-  return kept as unknown as JobReport;
 }

@@ -17,6 +17,14 @@ const COLUMNS =
 /** Only needed for jobs that were submitted elsewhere. */
 const DETAILS = ["Command", "StdOut", "StdErr"];
 
+type Grant = Pick<Facts, "nodes" | "cpus" | "gpus" | "time" | "mem" | "memPerCpu">;
+
+/** What `readStatus` and `readGrant` look at. */
+const STATUS = ["state", "reason", "exit_code", "batchhost"];
+const GRANT = ["numnodes", "numcpus", "minmemory", "tres-alloc", "timelimit"];
+
+const NUMBER = /^\d+$/;
+
 /** One call of squeue. `filter` is its arguments that choose jobs. */
 export async function askQueue(run: Run, filter: readonly string[], isDetailed: boolean): Promise<Records> {
   const columns = isDetailed ? [...COLUMNS, ...DETAILS] : COLUMNS;
@@ -35,51 +43,63 @@ export async function askQueue(run: Run, filter: readonly string[], isDetailed: 
       isOneJob && result.outcome === "exited" && failure.includes("Invalid job id specified");
     return isForgotten ? { records: [] } : { failure };
   }
-  const records = readTable(result.stdout, separator, columns)?.map(readQueueRow);
+  const readers = { status: remembering(STATUS, readStatus), grant: remembering(GRANT, readGrant) };
+  const records = readTable(result.stdout, separator, columns)?.map((row) =>
+    readQueueRow(row, readers.status(row), readers.grant(row)),
+  );
   if (records?.every((record) => record !== null)) return { records };
   return { failure: "The output of squeue is cut off or garbled, or comes from a Slurm older than 20.02." };
 }
 
+/** The tasks of an array come in a run, and most of their columns are alike. `read` may use only `columns`. */
+function remembering<Value>(columns: readonly string[], read: (row: Row) => Value): (row: Row) => Value {
+  let last: { texts: (string | undefined)[]; value: Value } | undefined;
+  return (row) => {
+    if (!last?.texts.every((text, at) => text === row[columns[at] as string]))
+      last = { texts: columns.map((column) => row[column]), value: read(row) };
+    return last.value;
+  };
+}
+
 /** Null if the row is garbled. */
-export function readQueueRow(row: Row): JobRecord | null {
+function readQueueRow(row: Row, status: Facts | null, grant: Grant): JobRecord | null {
   const { jobid: runId = "", arrayjobid = "", arraytaskid = "", hetjobid, hetjoboffset } = row;
-  const node = given(row.batchhost);
-  const verdict = readState(row.state ?? "", readWaitStatus(row.exit_code), node !== undefined);
   const isTask = arraytaskid !== "N/A";
-  if (!verdict || ![runId, arrayjobid, isTask ? arraytaskid : "0"].every((id) => /^\d+$/.test(id)))
+  if (!status || !NUMBER.test(runId) || !NUMBER.test(arrayjobid) || (isTask && !NUMBER.test(arraytaskid)))
     return null;
 
-  const isWaiting = verdict.state === "QUEUED";
-  const isEnded = hasEnded(verdict);
-  const nodes = readCount(row.numnodes);
-  const cpus = readCount(row.numcpus);
+  const node = given(row.batchhost);
+  const isWaiting = status.state === "QUEUED";
   const start = readDate(row.starttime);
+  // Every key is spelled out, so that all records have one shape: spreads here are many times slower.
   const facts: Facts = {
+    state: status.state,
+    rawState: status.rawState,
+    cause: status.cause,
+    reason: status.reason,
+    remedy: status.remedy,
+    held: status.rawState === "PENDING" ? row.prioritylong === "0" : status.held,
+    exitCode: status.exitCode,
+    signal: status.signal,
     restarts: Number(row.restartcnt) || 0,
     name: row.name,
     user: given(row.username),
     partition: given(row.partition),
     submittedAt: readDate(row.submittime),
     // A job that is cancelled while it waits gets a start time too.
-    startedAt: isWaiting || (verdict.state === "CANCELLED" && !node) ? undefined : start,
+    startedAt: isWaiting || (status.state === "CANCELLED" && !node) ? undefined : start,
     estimatedStartAt: isWaiting ? start : undefined,
-    finishedAt: isEnded ? readDate(row.endtime) : undefined,
-    nodes,
-    cpus,
-    gpus: readGpus(row["tres-alloc"], nodes),
-    time: readTime(row.timelimit),
+    finishedAt: hasEnded(status) ? readDate(row.endtime) : undefined,
+    nodes: grant.nodes,
+    cpus: grant.cpus,
+    gpus: grant.gpus,
+    time: grant.time,
+    mem: grant.mem,
+    memPerCpu: grant.memPerCpu,
     command: given(row.command),
-    // Spreads come last: V8 is many times slower to add keys after one.
-    ...grantedMemory(row, nodes, cpus),
-    ...verdict,
-    ...(verdict.rawState === "PENDING" && { held: row.prioritylong === "0", ...explainWait(row.reason) }),
-    ...(verdict.state === "CANCELLED" &&
-      row.reason === "DependencyNeverSatisfied" && {
-        cause: "DEPENDENCY",
-        reason: explainWait(row.reason).reason,
-      }),
   };
-  const hetJob = readCount(hetjobid);
+  const hetJob = readCount(given(hetjobid));
+  const { stdout, stderr } = logPatterns(row, isTask);
   return {
     job: hetJob ? String(hetJob) : arrayjobid,
     task: isTask ? Number(arraytaskid) : undefined,
@@ -90,8 +110,27 @@ export function readQueueRow(row: Row): JobRecord | null {
     workDir: given(row.workdir),
     comment: given(row.comment),
     node: isWaiting ? undefined : node,
-    ...logPatterns(row, isTask),
+    stdout,
+    stderr,
   };
+}
+
+function readStatus(row: Row): Facts | null {
+  const verdict = readState(
+    row.state ?? "",
+    readWaitStatus(row.exit_code),
+    given(row.batchhost) !== undefined,
+  );
+  if (verdict?.rawState === "PENDING") return { ...verdict, ...explainWait(row.reason) };
+  if (verdict?.state !== "CANCELLED" || row.reason !== "DependencyNeverSatisfied") return verdict;
+  return { ...verdict, cause: "DEPENDENCY", reason: explainWait(row.reason).reason };
+}
+
+function readGrant(row: Row): Grant {
+  const nodes = readCount(row.numnodes);
+  const cpus = readCount(row.numcpus);
+  const gpus = readGpus(row["tres-alloc"], nodes);
+  return { nodes, cpus, gpus, time: readTime(row.timelimit), ...grantedMemory(row, nodes, cpus) };
 }
 
 /** squeue prints the amount that was asked for, but not whether it is per node or per CPU. The total tells. */

@@ -1,4 +1,4 @@
-/** A row of output, by lower-case column name. */
+/** A row of output, by lower-case column name. Its columns can be read, but not listed or spread. */
 export type Row = Readonly<Record<string, string | undefined>>;
 
 /** Slurm prints names and paths unescaped, so fields end with a mark that no job can know beforehand. */
@@ -21,6 +21,7 @@ export function readTable(text: string, separator: string, columns?: readonly st
   const names = columns?.map((name) => name.toLowerCase()) ?? header;
   if (header[0] !== "jobid" || names.length !== width || fields.length % width !== 0) return null;
 
+  const rowAt = rowViews(names, fields);
   const rows: Row[] = [];
   for (let start = width; start < fields.length; start += width) {
     const first = fields[start] ?? "";
@@ -28,11 +29,7 @@ export function readTable(text: string, separator: string, columns?: readonly st
     fields[start] = lastLine(first);
     // With several clusters, each has a header.
     if (fields[start]?.toLowerCase() === "jobid") continue;
-    const row: Record<string, string | undefined> = {};
-    names.forEach((name, at) => {
-      row[name] = fields[start + at];
-    });
-    rows.push(row);
+    rows.push(rowAt(start));
   }
   return rows;
 }
@@ -40,6 +37,25 @@ export function readTable(text: string, separator: string, columns?: readonly st
 /** A field's text, unless it is one of Slurm's words for nothing. */
 export function given(field: string | undefined): string | undefined {
   return field && field !== "(null)" && field !== "N/A" && field !== "n/a" ? field : undefined;
+}
+
+/** Rows look into the list of fields, since copying them into an object each was the largest cost of a poll. */
+function rowViews(names: readonly string[], fields: readonly string[]): (start: number) => Row {
+  const START = Symbol();
+  const columns = {};
+  names.forEach((name, at) => {
+    Object.defineProperty(columns, name, {
+      configurable: true,
+      get() {
+        return fields[this[START] + at];
+      },
+    });
+  });
+  return (start) => {
+    const row = Object.create(columns);
+    row[START] = start;
+    return row;
+  };
 }
 
 function lastLine(text: string): string {
