@@ -3,17 +3,26 @@
 import { rmSync } from "node:fs";
 import { CLI_INSTALLS, repairsAJob } from "./cli.mjs";
 import { LIBRARIES, runsItsExample } from "./libraries.mjs";
+import { installPlugin, runsOnThePlugin } from "./plugin.mjs";
 import { createSandbox } from "./sandbox.mjs";
 import { packAll } from "./tarballs.mjs";
 
 const sandbox = await createSandbox();
 const tarballs = await packAll(sandbox);
 
+/** @type {string | undefined} */
+let hpc;
 for (const [way, install] of Object.entries(CLI_INSTALLS)) {
   await check(`hpc repairs a job after ${way}`, async () => {
-    await repairsAJob(sandbox, await install(sandbox, tarballs));
+    const installed = await install(sandbox, tarballs);
+    hpc ??= installed;
+    await repairsAJob(sandbox, installed);
   });
 }
+await check("the example plugin conforms, and runs a job beside one that fails to load", async () => {
+  if (!hpc) throw new Error("No install of hpc succeeded.");
+  await runsOnThePlugin(sandbox, hpc, await installPlugin(sandbox, tarballs));
+});
 for (const name of LIBRARIES) {
   await check(`@hpc/${name} type-checks and runs alone`, () => runsItsExample(sandbox, tarballs, name));
 }
