@@ -2,7 +2,7 @@ import { accessSync, constants, statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import type { CommandOptions, CommandResult } from "@hpc/core";
 
-const DEFAULT_TIMEOUT_MS = 60_000;
+export const DEFAULT_TIMEOUT_MS = 60_000;
 const MAX_OUTPUT_BYTES = 500 * 2 ** 20;
 /** How long a command that was told to stop may take before it is killed and left behind. */
 const GRACE_MS = 1000;
@@ -17,11 +17,7 @@ export async function exec(
 ): Promise<CommandResult> {
   const env = environment(options);
   const file = findCommand(command, process.env.PATH) ?? findCommand(command, env.PATH);
-  if (!file)
-    return {
-      outcome: "not-started",
-      message: `${command} was not found. Check that it is installed and on PATH.`,
-    };
+  if (!file) return notFound(command);
   if ([...args, options.cwd].some((word) => word?.includes("\0")))
     return { outcome: "not-started", message: `${command} could not be started: it was given a NUL byte.` };
 
@@ -62,6 +58,13 @@ export async function exec(
   return { outcome: "exited", exitCode: result.exitCode, stdout, stderr };
 }
 
+export function notFound(command: string, where = ""): CommandResult {
+  return {
+    outcome: "not-started",
+    message: `${command} was not found${where}. Check that it is installed and on PATH.`,
+  };
+}
+
 export function findCommand(command: string, path = ""): string | null {
   const folders = command.includes("/") ? ["."] : path.split(delimiter).filter(Boolean);
   return folders.map((folder) => resolve(folder, command)).find(isExecutable) ?? null;
@@ -77,11 +80,13 @@ function isExecutable(file: string): boolean {
   }
 }
 
-function environment({ baseEnv, unset = [], env }: CommandOptions): NodeJS.ProcessEnv {
-  const isUnset = (name: string) =>
-    unset.some((pattern) =>
-      pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern,
-    );
-  const kept = Object.entries(baseEnv ?? process.env).filter(([name]) => !isUnset(name));
+export function isUnset(name: string, patterns: readonly string[] = []): boolean {
+  return patterns.some((pattern) =>
+    pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern,
+  );
+}
+
+function environment({ baseEnv, unset, env }: CommandOptions): NodeJS.ProcessEnv {
+  const kept = Object.entries(baseEnv ?? process.env).filter(([name]) => !isUnset(name, unset));
   return { ...Object.fromEntries(kept), ...env };
 }

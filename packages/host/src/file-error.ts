@@ -1,5 +1,10 @@
 import { StoreError } from "@hpc/core";
 
+/** ESTALE is what NFS says of a file that another machine has removed. */
+export const MISSING = ["ENOENT", "ENOTDIR", "ESTALE"];
+/** A rename that fails with one of these has lost to a rival. */
+export const RENAME_LOST = ["ENOENT", "ESTALE", "ENOTEMPTY", "EEXIST"];
+
 const FULL = "Free some space, or point HPC_HOME at another disk.";
 const FORBIDDEN = "Check its permissions, or point HPC_HOME at a folder that you can write to.";
 
@@ -17,8 +22,11 @@ const EXPLANATIONS: Record<string, string> = {
   EISDIR: "it is a folder. Give the path of a file.",
 };
 
-/** Says in plain words why a file operation failed. */
-export function fileError(verb: string, path: string, cause: unknown): StoreError {
+/** Says in plain words why a file operation failed. `setting` is what moves such files elsewhere. */
+export function fileError(verb: string, path: string, cause: unknown, setting = "HPC_HOME"): StoreError {
   const { code = "", message } = cause as NodeJS.ErrnoException;
-  return new StoreError(`Cannot ${verb} ${path}: ${EXPLANATIONS[code] ?? message}`, { cause });
+  return new StoreError(
+    `Cannot ${verb} ${path}: ${EXPLANATIONS[code]?.replace("HPC_HOME", setting) ?? message}`,
+    { cause },
+  );
 }

@@ -1,3 +1,5 @@
 export { hasCommand } from "./has-command.ts";
 export { createLocalHost } from "./local-host.ts";
+export { createSshHost, type SshOptions } from "./ssh/ssh-host.ts";
+export { UnreachableError } from "./ssh/unreachable.ts";
 export { type CommandTrace, withTracing } from "./tracing.ts";

@@ -1,12 +1,11 @@
 import * as fs from "node:fs";
 import { homedir, hostname, userInfo } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { dirname } from "node:path";
 import type { Host } from "@hpc/core";
+import { draftOf } from "./draft.ts";
 import { exec } from "./exec.ts";
-import { fileError } from "./file-error.ts";
+import { fileError, MISSING, RENAME_LOST } from "./file-error.ts";
 
-/** ESTALE is what NFS says of a file that another machine has removed. */
-const MISSING = ["ENOENT", "ENOTDIR", "ESTALE"];
 /** Without O_NONBLOCK, opening a named pipe that nobody writes to would hang. */
 const READ_FLAGS = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK;
 
@@ -62,7 +61,7 @@ function rename(from: string, to: string): boolean {
     return true;
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
-    if (["ENOENT", "ESTALE", "ENOTEMPTY", "EEXIST"].includes(code)) return false;
+    if (RENAME_LOST.includes(code)) return false;
     // ENOTDIR can be about either path.
     if (code === "ENOTDIR" && !fs.existsSync(from)) return false;
     throw error;
@@ -104,9 +103,7 @@ function readRange(path: string, { start = 0, length = Number.POSITIVE_INFINITY 
 }
 
 function writeThenRename(path: string, text: string, { executable = false, durable = false } = {}): void {
-  // Cut short, since the name may already be as long as the file system allows.
-  const stem = join(dirname(path), [...basename(path)].slice(0, 48).join(""));
-  const draft = `${stem}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  const draft = draftOf(path);
   try {
     fs.writeFileSync(draft, text, { mode: executable ? 0o700 : 0o600, flag: "wx", flush: durable });
     fs.renameSync(draft, path);

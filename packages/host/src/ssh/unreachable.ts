@@ -1,0 +1,11 @@
+import { StoreError } from "@hpc/core";
+
+/** There is no connection to a host just now. A write that was under way may or may not have happened. */
+export class UnreachableError extends StoreError {
+  readonly alias: string;
+
+  constructor(alias: string, message: string) {
+    super(message);
+    this.alias = alias;
+  }
+}
