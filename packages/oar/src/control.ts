@@ -1,0 +1,42 @@
+import type { Acknowledgement, DaemonHealth, JobAddress } from "@hpc/core";
+import { explainFailure, messageLines, type Run } from "./commands.ts";
+import { isJobId, select } from "./selection.ts";
+
+/** The jobs that each command has anything to do for. */
+const STATES = {
+  oardel: "state NOT IN ('Terminated', 'Error')",
+  oarhold: "state NOT IN ('Terminated', 'Error', 'Hold')",
+  oarresume: "state = 'Hold'",
+};
+
+/** Cancels, holds or releases. OAR only takes note of the request, and acts on it a moment later. */
+export async function control(
+  run: Run,
+  command: keyof typeof STATES,
+  jobs: readonly JobAddress[],
+): Promise<Acknowledgement> {
+  const failures = jobs
+    .filter(({ schedulerJobId }) => !isJobId(schedulerJobId))
+    .map(({ schedulerJobId }) => `${JSON.stringify(schedulerJobId)} is not the id of an OAR job.`);
+  for (const condition of select(jobs)) {
+    const result = await run(command, ["--sql", `(${condition}) AND ${STATES[command]}`]);
+    if (result.outcome === "exited") {
+      const complaints = messageLines(result.stderr);
+      const isMoot =
+        complaints.length > 0 && complaints.every((line) => line.endsWith("was already killed."));
+      if (result.exitCode === 0 || isMoot) continue;
+    }
+    failures.push(explainFailure(command, result));
+  }
+  return failures.length ? { outcome: "failed", message: failures.join("\n") } : { outcome: "done" };
+}
+
+/** No command that a user may run asks anything of OAR's server: they all read its database. */
+export async function ping(run: Run): Promise<DaemonHealth[]> {
+  const start = performance.now();
+  const result = await run("oarstat", ["--state", "--job", "1"]);
+  const milliseconds = Math.round(performance.now() - start);
+  const answered = result.outcome === "exited" && result.exitCode === 0;
+  const message = answered ? "It answers." : explainFailure("oarstat", result);
+  return [{ name: "database", host: null, answered, milliseconds, message }];
+}
