@@ -1,0 +1,78 @@
+import * as z from "zod";
+import { explainFailure, type Flux, messageLines } from "./commands.ts";
+import { toPlainId } from "./job-id.ts";
+
+const record = () => {
+  // A detail that cannot be read does not spoil the state.
+  const number = z.number().optional().catch(undefined);
+  const text = z.string().optional().catch(undefined);
+  return z.object({
+    // Not `id`, a JSON number that loses its last digits once the instance is a week old.
+    jobid: z.string().transform(toPlainId).pipe(z.string()),
+    state: z.string(),
+    result: text,
+    waitstatus: number,
+    exception: z.object({ severity: number, type: text, note: text }).optional(),
+    annotations: z
+      .object({ sched: z.object({ t_estimate: number, reason_pending: text }).optional() })
+      .optional()
+      .catch(undefined),
+    dependencies: z.array(z.string()).optional().catch(undefined),
+    urgency: number,
+    priority: number,
+    duration: number,
+    nnodes: number,
+    ncores: number,
+    t_submit: number,
+    t_run: number,
+    t_cleanup: number,
+    name: text,
+    username: text,
+    queue: text,
+    cwd: text,
+  });
+};
+
+export type JobRecord = z.output<ReturnType<typeof record>>;
+
+export type Listing =
+  | { outcome: "answered"; records: JobRecord[]; partial?: string }
+  | { outcome: "unanswered"; message: string };
+
+/** Runs `flux jobs`. Each of `ids` must be either listed or called unknown. */
+export async function listJobs(
+  flux: Flux,
+  filters: readonly string[],
+  ids: readonly string[] = [],
+): Promise<Listing> {
+  const result = await flux.run(["jobs", "--json", ...filters, ...ids]);
+  if (result.outcome !== "exited") return { outcome: "unanswered", message: explainFailure(result) };
+  const unknown = new Set(
+    messageLines(result.stderr).map((line) => toPlainId(/^JobID (\S+) unknown$/.exec(line)?.[1] ?? "")),
+  );
+  if (ids.length > 0 && ids.every((id) => unknown.has(id))) return { outcome: "answered", records: [] };
+  if (result.exitCode !== 0) return { outcome: "unanswered", message: explainFailure(result) };
+
+  const items = parseItems(result.stdout);
+  if (!items) return { outcome: "unanswered", message: "The output of flux jobs is cut off or garbled." };
+  const schema = record();
+  const records = items.flatMap((item) => schema.safeParse(item).data ?? []);
+  const listed = new Set(records.map(({ jobid }) => jobid));
+  const isWhole = records.length === items.length && ids.every((id) => listed.has(id) || unknown.has(id));
+  return {
+    outcome: "answered",
+    records,
+    ...(!isWhole && { partial: "flux jobs did not account for every job." }),
+  };
+}
+
+/** One id gives a bare object, and anything else a list under `jobs`. */
+function parseItems(text: string): unknown[] | null {
+  try {
+    // A site's wrapper may print a banner first.
+    const value = JSON.parse(text.slice(Math.max(0, text.search(/^\{/m))));
+    return Array.isArray(value.jobs) ? value.jobs : [value];
+  } catch {
+    return null;
+  }
+}
