@@ -67,6 +67,9 @@ importers:
       '@hpc/slurm':
         specifier: workspace:^
         version: link:../../packages/slurm
+      '@hpc/xsub':
+        specifier: workspace:^
+        version: link:../../packages/xsub
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -94,6 +97,9 @@ importers:
       p-limit:
         specifier: ^6.2.0
         version: 6.2.0
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
       zod:
         specifier: ^4.6.7
         version: 4.6.7
@@ -125,6 +131,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/host:
     dependencies:
@@ -178,6 +188,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/pbs:
     dependencies:
@@ -190,6 +204,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@hpc/testkit':
+        specifier: workspace:^
+        version: link:../testkit
 
   packages/pjm:
     dependencies:
