@@ -1,0 +1,29 @@
+import type { CommandResult, Host } from "@hpc/core";
+import { Duration } from "@hpc/core";
+import { hasCommand } from "@hpc/host";
+import { createRun, type Run } from "./commands.ts";
+import type { Flavour, PbsOptions } from "./options.ts";
+
+/** Grid Engine has commands of the same names, and Slurm has imitations of them. Neither prints these. */
+const VERSIONS: readonly [RegExp, Flavour][] = [
+  [/^pbs_version\s*=/im, "pro"],
+  [/^version:\s*\d/im, "torque"],
+];
+
+export async function detect(host: Host): Promise<boolean> {
+  const found = await Promise.all(["qsub", "qstat"].map((command) => hasCommand(host, command)));
+  return found.every(Boolean) && (await askFlavour(createRun(host, {}))).flavour !== undefined;
+}
+
+export async function probe(options: PbsOptions, host: Host): Promise<PbsOptions> {
+  if (options.flavour) return options;
+  const { flavour } = await askFlavour(createRun(host, options));
+  return flavour ? { ...options, flavour } : options;
+}
+
+/** `--version` needs no server. Older Torque answers on stderr. */
+export async function askFlavour(run: Run): Promise<{ flavour?: Flavour; result: CommandResult }> {
+  const result = await run("qstat", ["--version"], { timeout: Duration.seconds(20) });
+  const text = result.outcome === "exited" ? `${result.stdout}\n${result.stderr}` : "";
+  return { flavour: VERSIONS.find(([pattern]) => pattern.test(text))?.[1], result };
+}

@@ -1,0 +1,97 @@
+import { explainFailure, inChunks, messageLines, type Run } from "./commands.ts";
+import { type JobId, names, parseJobId } from "./job-id.ts";
+import type { Flavour } from "./options.ts";
+import { type JobRecord, parseFull, parseXml } from "./records.ts";
+import { formatDate } from "./units.ts";
+
+/** One server, and what has been learned of it. */
+export interface Site {
+  run: Run;
+  flavour: Flavour;
+  /** PBS Pro keeps ended jobs only if told to. Where it does not, asking for them hides the live ones too. */
+  hasHistory: boolean;
+}
+
+export type Failure = { outcome: "unanswered"; message: string };
+
+/** `unexplained` holds the ids that were neither listed nor said to be unknown. */
+export type Lookup = { outcome: "answered"; records: JobRecord[]; unexplained: string[] } | Failure;
+
+const NO_HISTORY = /not configured to maintain job history/;
+const FINISHED = /Job has finished, use -x/;
+const UNKNOWN = /Unknown Job Id(?: Error)? (\S+)/;
+const NO_SERVER = /cannot connect to|Unable to communicate/i;
+
+/** Lists jobs and their tasks. The exit code says nothing: it is that of the last id at fault. */
+export async function lookUp(site: Site, ids: Iterable<string>): Promise<Lookup> {
+  const answers = [];
+  for (const chunk of inChunks(ids)) {
+    const answer = await lookUpChunk(site, chunk);
+    if (answer.outcome === "unanswered") return answer;
+    answers.push(answer);
+  }
+  return {
+    outcome: "answered",
+    records: answers.flatMap(({ records }) => records),
+    unexplained: answers.flatMap(({ unexplained }) => unexplained),
+  };
+}
+
+/** The ids of a user's jobs. `qstat -u` would switch to a table that clips them. */
+export async function selectJobs(site: Site, user: string, since?: Date): Promise<string[] | Failure> {
+  const result = await withHistory(site, "qselect", (history) => [
+    ...(history ? ["-x", ...(since ? [`-tc.ge.${formatDate(since)}`] : [])] : []),
+    ...["-u", user],
+  ]);
+  if (result.outcome !== "exited" || result.exitCode !== 0)
+    return { outcome: "unanswered", message: explainFailure("qselect", result) };
+  const lines = messageLines(result.stdout);
+  const ids = lines.filter((line) => parseJobId(line));
+  if (lines.length > 0 && (ids.length === 0 || !result.stdout.endsWith("\n")))
+    return { outcome: "unanswered", message: `qselect did not print a list of jobs: ${lines.at(-1)}` };
+  return ids.map((id) => id.replace(/\[\d+\]/, "[]"));
+}
+
+/** Finds the ids or records that an id names, without going through them all. */
+export function indexById<Item extends { id: JobId }>(items: readonly Item[]): (id: string) => Item[] {
+  const byNumber = new Map<string, Item[]>();
+  for (const item of items) {
+    const list = byNumber.get(item.id.number) ?? [];
+    if (list.push(item) === 1) byNumber.set(item.id.number, list);
+  }
+  return (text) => {
+    const id = parseJobId(text);
+    return (id && byNumber.get(id.number)?.filter((item) => names(id, item.id))) ?? [];
+  };
+}
+
+async function lookUpChunk(site: Site, ids: string[]): Promise<Lookup> {
+  // To Torque, -x means XML. Without -t, it answers an array's id with every job that it has.
+  const isTorque = site.flavour === "torque";
+  const result = await withHistory(site, "qstat", (history) => [
+    ...(isTorque ? ["-t", "-x"] : [...(history ? ["-x"] : []), "-t", "-f"]),
+    ...ids,
+  ]);
+  if (result.outcome !== "exited" || NO_SERVER.test(result.stderr))
+    return { outcome: "unanswered", message: explainFailure("qstat", result) };
+  const { records, isCutOff } = (isTorque ? parseXml : parseFull)(result.stdout);
+  if (isCutOff) return { outcome: "unanswered", message: "The output of qstat was cut off." };
+
+  const unknown = messageLines(result.stderr).flatMap(
+    (line) => parseJobId(UNKNOWN.exec(line)?.[1] ?? "") ?? [],
+  );
+  const find = indexById([...records, ...unknown.map((id) => ({ id }))]);
+  const unexplained = ids.filter((id) => find(id).length === 0);
+  if (unexplained.length < ids.length) return { outcome: "answered", records, unexplained };
+  const message = result.exitCode === 0 ? "qstat did not list the jobs, and gave no reason." : undefined;
+  return { outcome: "unanswered", message: message ?? explainFailure("qstat", result) };
+}
+
+async function withHistory(site: Site, command: "qstat" | "qselect", args: (history: boolean) => string[]) {
+  if (site.flavour === "torque") return site.run(command, args(false));
+  const { hasHistory } = site;
+  const result = await site.run(command, args(hasHistory));
+  if (result.outcome !== "exited" || !(hasHistory ? NO_HISTORY : FINISHED).test(result.stderr)) return result;
+  site.hasHistory = !hasHistory;
+  return site.run(command, args(!hasHistory));
+}

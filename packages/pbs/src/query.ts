@@ -1,0 +1,77 @@
+import type { Host, JobQuery, JobReport, QueryResult } from "@hpc/core";
+import { formatAddress, parseJobId, wholeId } from "./job-id.ts";
+import { indexById, lookUp, type Site, selectJobs } from "./qstat.ts";
+import type { JobRecord } from "./records.ts";
+import { toReport, upstreamsOf } from "./reports.ts";
+
+export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): Promise<QueryResult> {
+  // Anything else would be taken for an option or a queue.
+  const asked = jobs.flatMap(({ schedulerJobId: id }) => (id && parseJobId(id) ? id : []));
+  const lost = jobs.filter(({ schedulerJobId, token }) => !schedulerJobId && token);
+  const own = lost.length ? await selectJobs(site, (await host.info()).user, earliest(lost)) : [];
+  if (!Array.isArray(own)) return own;
+  const answer = await lookUp(site, [...asked, ...own]);
+  if (answer.outcome === "unanswered") return answer;
+
+  const records = [...new Map(answer.records.map((record) => [idOf(record), record])).values()];
+  const reports = toReports(site, records);
+  const find = indexById(records);
+  for (const spelling of new Set(asked)) {
+    for (const record of find(spelling)) {
+      const report = reports.get(record);
+      if (report && spelling !== report.schedulerJobId)
+        report.aliases = [...(report.aliases ?? []), spelling];
+    }
+  }
+  await noteDeadEnds(site, records, reports);
+  const { unexplained } = answer;
+  return {
+    outcome: "answered",
+    jobs: [...reports.values()],
+    ...(unexplained.length > 0 && {
+      partial: `qstat gave nothing that could be read for ${unexplained.slice(0, 3).join(", ")}.`,
+    }),
+  };
+}
+
+/** An array's own record is left out: its exit status is only that of the last task to end. */
+function toReports(site: Site, records: readonly JobRecord[]): Map<JobRecord, JobReport> {
+  const byId = new Map(records.map((record) => [idOf(record), record]));
+  const expanded = new Set(records.flatMap(({ id }) => (id.taskIndex === undefined ? [] : wholeId(id))));
+  return new Map(
+    records.flatMap((record) => {
+      if (expanded.has(idOf(record))) return [];
+      const report = toReport(record, site, record.id.isArray ? byId.get(wholeId(record.id)) : undefined);
+      return report ? [[record, report]] : [];
+    }),
+  );
+}
+
+/** Both families can leave a job held for good on one that has gone, and neither says so. */
+async function noteDeadEnds(site: Site, records: JobRecord[], reports: Map<JobRecord, JobReport>) {
+  const listed = indexById(records);
+  const upstreams = [...new Set(records.flatMap(upstreamsOf))].filter((id) => parseJobId(id));
+  const more = await lookUp(
+    site,
+    upstreams.filter((id) => listed(id).length === 0),
+  );
+  if (more.outcome === "unanswered") return;
+  const find = indexById([...records, ...more.records]);
+  const hasEnded = ({ attributes }: JobRecord) => /^[FXC]$/.test(attributes.get("job_state") ?? "");
+  const gone = new Set(upstreams.filter((id) => !more.unexplained.includes(id) && find(id).every(hasEnded)));
+  for (const [record, report] of reports) {
+    const upstream = upstreamsOf(record).find((id) => gone.has(id));
+    if (!upstream) continue;
+    report.reason = `It waits for job ${upstream}, which ended without releasing it.`;
+    report.remedy = "Cancel it, and submit it again without that dependency.";
+  }
+}
+
+function idOf({ id }: JobRecord): string {
+  return formatAddress({ schedulerJobId: wholeId(id), taskIndex: id.taskIndex });
+}
+
+function earliest(jobs: readonly JobQuery[]): Date | undefined {
+  const time = jobs.reduce((least, { since }) => Math.min(least, since?.getTime() ?? 0), Infinity);
+  return time > 0 ? new Date(time) : undefined;
+}
