@@ -1,0 +1,172 @@
+import { createReplayHost, testScheduler } from "@hpc/testkit";
+import { describe, expect, it } from "vitest";
+import { sge } from "./index.ts";
+
+const row = (id, state, more = "") =>
+  `<job_list><JB_job_number>${id}</JB_job_number><JB_name>job</JB_name><state>${state}</state>${more}</job_list>`;
+const listing = (...rows) => ({
+  command: "qstat -r",
+  stdout: `<?xml version='1.0'?>\n<job_info>\n<queue_info/>\n<job_info>${rows.join("\n")}</job_info>\n</job_info>\n`,
+});
+const NO_DETAILS = {
+  command: "qstat -j",
+  stdout: "<unknown_jobs >\n<ST_name>7</ST_name>\n</unknown_jobs>\n",
+};
+
+const record = (fields) => {
+  const all = {
+    qname: "all.q",
+    jobname: "job",
+    jobnumber: 7,
+    taskid: "undefined",
+    qsub_time: "Mon Mar  2 09:00:00 2026",
+    start_time: "Mon Mar  2 09:00:10 2026",
+    end_time: "Mon Mar  2 09:01:10 2026",
+    slots: 1,
+    failed: 0,
+    exit_status: 0,
+    ru_wallclock: "60s",
+    cpu: "1.000s",
+    maxvmem: "50.000MB",
+    category: "NONE",
+    ...fields,
+  };
+  return `${"=".repeat(62)}\n${Object.entries(all)
+    .map(([key, value]) => `${key.padEnd(12)} ${value}\n`)
+    .join("")}`;
+};
+const history = (...records) => [
+  listing(),
+  NO_DETAILS,
+  { command: "qacct", stdout: records.map(record).join("") },
+];
+const ask = (exchanges, jobs = [{ schedulerJobId: "7" }], options = {}) =>
+  sge.connect({ host: createReplayHost(exchanges), options }).query(jobs);
+
+const LIMIT = { failed: "37  : qmaster enforced h_rt, h_cpu, or h_vmem limit", exit_status: "137 (Killed)" };
+const KILLED = { failed: "100 : assumedly after job", exit_status: 137 };
+
+describe("the queue", () => {
+  it.each([
+    ["QUEUED", "qw hqw Rq hRwq Eqw Ehqw EhRqw z ?"],
+    ["RUNNING", "r hr t Rr Rt s ts S tS T tT Rs RtS dr dt dRr ds dS dRT P N"],
+  ])("counts as %s: %s", async (state, letters) => {
+    for (const rawState of letters.split(" ")) {
+      expect((await ask([listing(row(7, rawState)), NO_DETAILS])).jobs).toMatchObject([{ state, rawState }]);
+    }
+  });
+
+  it("tells a hold from a dependency", async () => {
+    const rows = listing(row(7, "hqw"), row(8, "hqw", "<predecessor_jobs>7</predecessor_jobs>"));
+    const { jobs } = await ask([rows, NO_DETAILS], [{ schedulerJobId: "7" }, { schedulerJobId: "8" }]);
+    expect(jobs.map(({ held, reason }) => [held, reason])).toEqual([
+      [true, "It is held."],
+      [undefined, "It waits for job 7 to end."],
+    ]);
+  });
+
+  it("unfolds tasks, and reads through a banner and the odd escape of <", async () => {
+    const rows = listing(row(7, "qw", "<tasks>1,4-8:2</tasks><full_job_name>a%lt;b&amp;lt;</full_job_name>"));
+    const { jobs } = await ask([{ ...rows, stdout: `Welcome <you>\n${rows.stdout}Bye\n` }, NO_DETAILS]);
+    expect(jobs).toMatchObject([1, 4, 6, 8].map((taskIndex) => ({ taskIndex, name: "a<b&lt;" })));
+  });
+
+  it("gives no answer for an unlisted job that it cannot look up", async () => {
+    const exchanges = [listing(), { command: "qstat -j", unfinished: true }, ...history({}).slice(2)];
+    expect(await ask(exchanges)).toMatchObject({ outcome: "unanswered" });
+  });
+});
+
+describe("accounting", () => {
+  it.each([
+    [{ ...LIMIT, category: "-l h_rt=60,h_vmem=1G" }, "TIMED_OUT", "TIME_LIMIT"],
+    [{ ...LIMIT, category: "-l h_rt=600,h_vmem=20M -pe smp 2", slots: 2 }, "FAILED", "OUT_OF_MEMORY"],
+    [{ ...LIMIT, category: "-l h_rt=600" }, "FAILED", "OUT_OF_MEMORY"],
+    [{ ...LIMIT, category: "-l h_vmem=1G" }, "TIMED_OUT", "TIME_LIMIT"],
+    [{ ...LIMIT, category: "-l h_cpu=1,h_rt=600" }, "TIMED_OUT", undefined],
+    [LIMIT, "FAILED", "SIGNAL"],
+    [{ ...KILLED, category: "-l h_rt=60" }, "TIMED_OUT", "TIME_LIMIT"],
+    [{ ...KILLED, category: "-l h_vmem=30M", slots: 2 }, "FAILED", "SIGNAL"],
+    [{ ...KILLED, jobname: "job.hpc-ab-1" }, "CANCELLED", undefined],
+    [{ ...KILLED, jobname: "job.hpc-ab-1", deleted_by: "NONE" }, "FAILED", "SIGNAL"],
+    [{ ...KILLED, deleted_by: "me@login" }, "CANCELLED", undefined],
+    [{ failed: "44  : execd enforced h_rt limit", exit_status: 137 }, "TIMED_OUT", "TIME_LIMIT"],
+    [{ failed: "46  : execd enforced h_vmem limit", exit_status: 137 }, "FAILED", "OUT_OF_MEMORY"],
+    [{ failed: "52  : cgroups enforced memory limit", exit_status: 137 }, "FAILED", "OUT_OF_MEMORY"],
+    [{ exit_status: 138, category: "-l h_rt=120,s_rt=60" }, "TIMED_OUT", "TIME_LIMIT"],
+    [{ exit_status: 137 }, "FAILED", "EXIT_CODE"],
+    [{ exit_status: 1, category: "-l h_vmem=50M" }, "FAILED", "EXIT_CODE"],
+    [{ failed: "19  : before writing exit_status" }, "FAILED", "NODE_FAILURE"],
+    [{ failed: "26  : opening input/output file", start_time: "-/-", end_time: "-/-" }, "FAILED", undefined],
+    [{ failed: "100 : assumedly after job" }, "FAILED", undefined],
+  ])("reads %j as %s, %s", async (fields, state, cause) => {
+    const { jobs } = await ask(history(fields));
+    expect(jobs.map((job) => [job.state, job.cause])).toEqual([[state, cause]]);
+  });
+
+  it("reads Univa's times, and skips a parallel job's own tasks", async () => {
+    const { jobs } = await ask(
+      history({ end_time: "03/02/2026 09:05:00.250" }, { pe_taskid: "1.n2", exit_status: 1 }),
+    );
+    expect(jobs).toMatchObject([{ state: "SUCCEEDED", finishedAt: new Date("2026-03-02T09:05:00.250Z") }]);
+  });
+
+  it("waits for the record that follows a rerun", async () => {
+    const rerun = { failed: "25  : rescheduling", exit_status: 99 };
+    expect((await ask(history(rerun))).jobs).toEqual([]);
+    expect((await ask(history(rerun, {}))).jobs).toMatchObject([{ state: "SUCCEEDED" }]);
+  });
+
+  it("tells a job from an earlier one with its id, which only its token finds", async () => {
+    const exchanges = history({ jobname: "old.hpc-ab-1", exit_status: 3 }, {});
+    expect((await ask(exchanges)).jobs).toMatchObject([{ name: "job", token: null }]);
+    expect((await ask(exchanges, [{ token: "ab-1" }])).jobs).toMatchObject([{ name: "old", exitCode: 3 }]);
+  });
+
+  it("is partial when qacct fails, and whole when it has no record", async () => {
+    const failing = (stderr) => [listing(), NO_DETAILS, { command: "qacct", exitCode: 1, stderr }];
+    expect(await ask(failing("Permission denied"))).toMatchObject({ jobs: [], partial: "Permission denied" });
+    expect(await ask(failing("error: job id 7 not found\n"))).toEqual({ outcome: "answered", jobs: [] });
+    expect(await ask(failing("x"), undefined, { accounting: false })).toEqual({
+      outcome: "answered",
+      jobs: [],
+    });
+  });
+});
+
+const reply = (title, exchange, submission) => ({
+  title,
+  exchanges: [{ command: "qsub", ...exchange }],
+  submission,
+});
+const refusal = (words, submission) =>
+  reply(words, { exitCode: 1, stderr: `Unable to run job: ${words}\nExiting.\n` }, submission);
+
+testScheduler(sge, {
+  offline: false,
+  recorded: [
+    {
+      title: "a running job and an ended array",
+      query: [{ schedulerJobId: "7" }, { schedulerJobId: "8" }],
+      exchanges: [listing(row(8, "r")), ...history({ taskid: 1 }, { taskid: 2, exit_status: 12 }).slice(1)],
+      reports: [{ state: "RUNNING" }, { taskIndex: 1, state: "SUCCEEDED" }, { taskIndex: 2, exitCode: 12 }],
+    },
+    reply("an array after a banner", { stdout: "Welcome to Big3\n20.1-3:1\n" }, { schedulerJobId: "20" }),
+    reply("no -terse", { stdout: 'Your job 21 ("a") has been submitted\n' }, { schedulerJobId: "21" }),
+    reply("two ids", { stdout: "3\n21\n" }, { outcome: "unknown" }),
+    refusal("job rejected: only 5 jobs are allowed per user (current job count: 5)", {
+      temporary: true,
+      kind: "limit",
+    }),
+    refusal("job rejected: you tried to submit a job with more than 75000 tasks", { kind: "array-size" }),
+    refusal('denied: host "n1" is not a submit host', { kind: "no-command" }),
+    refusal('unable to contact qmaster using port 6444 on host "m"', {
+      temporary: true,
+      kind: "unreachable",
+    }),
+    refusal("failed receiving gdi request response for mid=1 (got syncron message receive timeout error).", {
+      outcome: "unknown",
+    }),
+    refusal("Error reading answer list from qmaster", { outcome: "unknown" }),
+  ],
+});

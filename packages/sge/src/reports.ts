@@ -1,0 +1,68 @@
+import type { JobReport } from "@hpc/core";
+import { type JobDetails, placesOf } from "./details.ts";
+import { endingOf } from "./endings.ts";
+import { DEFAULTS, type SgeOptions } from "./options.ts";
+import type { AccountingRecord } from "./qacct.ts";
+import type { JobRecord, QueueRow } from "./qstat.ts";
+import { standingOf } from "./states.ts";
+import { splitName } from "./token.ts";
+import { readMemory, readTime } from "./units.ts";
+
+export function reportOfRow(
+  row: QueueRow,
+  { details, fitsNowhere = false }: { details?: JobDetails; fitsNowhere?: boolean },
+  options: SgeOptions,
+): JobReport {
+  return withoutGaps({
+    ...factsOf(row, options),
+    ...standingOf(row, details, fitsNowhere),
+    ...(details && placesOf(details, row.taskIndex)),
+    rawState: row.state,
+    submittedAt: row.submittedAt ?? details?.submittedAt,
+    command: details?.command,
+  });
+}
+
+/** Null for a run that Grid Engine followed with another. */
+export function reportOfRecord(record: AccountingRecord, options: SgeOptions): JobReport | null {
+  const ending = endingOf(record, options);
+  const { failed, exitStatus, finishedAt, cwd, maxVirtual, maxResident } = record;
+  const limitsVirtual = (options.memoryResource ?? DEFAULTS.memoryResource).some((name) =>
+    /vmem|data/.test(name),
+  );
+  return (
+    ending &&
+    withoutGaps({
+      ...factsOf(record, options),
+      ...ending,
+      rawState: `failed ${failed}, exit_status ${exitStatus}`,
+      finishedAt,
+      cwd,
+      // A repair grows the request from this, so it must be what the request limits.
+      peakMemory: limitsVirtual ? maxVirtual : maxResident,
+    })
+  );
+}
+
+function factsOf(record: JobRecord, options: SgeOptions) {
+  const { memoryResource, memoryScope, gpuResource, gpuScope } = { ...DEFAULTS, ...withoutGaps(options) };
+  const { resources, slots = 1 } = record;
+  const memory = memoryResource.map((name) => readMemory(resources.get(name))).find(Boolean);
+  return {
+    schedulerJobId: record.id,
+    taskIndex: record.taskIndex,
+    ...splitName(record.name),
+    user: record.user,
+    partition: record.queue,
+    submittedAt: record.submittedAt,
+    startedAt: record.startedAt,
+    cpus: record.slots,
+    gpus: Math.round(Number(resources.get(gpuResource)) * (gpuScope === "slot" ? slots : 1)) || undefined,
+    [memoryScope === "slot" && slots > 1 ? "memPerCpu" : "mem"]: memory,
+    time: readTime(resources.get("h_rt")),
+  };
+}
+
+function withoutGaps<Value extends object>(value: Value): Value {
+  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as Value;
+}

@@ -1,0 +1,52 @@
+import type { Environment, Host, Submission, SubmitRequest } from "@hpc/core";
+import type { Run } from "./commands.ts";
+import { formatEnvironment, parseEnvironment } from "./environment.ts";
+import { formatTime } from "./history.ts";
+import { readOrders } from "./orders.ts";
+import { readSubmission } from "./submission.ts";
+
+/** These outrank an `sge_request` file that would make qsub block, or read no directives. */
+const FLAGS = ["-terse", "-sync", "n", "-b", "n"];
+
+export async function submit(
+  host: Host,
+  run: Run,
+  { script, path, cwd, env }: SubmitRequest,
+): Promise<Submission> {
+  const { environment, delaySeconds } = readOrders(script);
+  const warnings = environment
+    ? await saveEnvironment(host, environment, env).catch((error: Error) => error)
+    : [];
+  if (warnings instanceof Error) return { outcome: "refused", message: warnings.message, temporary: true };
+
+  const start = delaySeconds ? ["-a", formatTime(new Date(Date.now() + (delaySeconds + 1) * 1000))] : [];
+  const file = path === undefined ? [] : [path.startsWith("-") ? `./${path}` : path];
+  const reply = readSubmission(
+    await run("qsub", [...FLAGS, ...start, ...file], {
+      input: path === undefined ? script : undefined,
+      cwd,
+      baseEnv: env,
+      unset: ["SGE_DEBUG_LEVEL"],
+      env: delaySeconds ? { TZ: "UTC" } : {},
+    }),
+  );
+  if (environment && reply.outcome === "refused") await host.remove(environment).catch(() => undefined);
+  if (reply.outcome !== "accepted" || warnings.length === 0) return reply;
+  return { ...reply, warnings: [...(reply.warnings ?? []), ...warnings] };
+}
+
+/** Returns warnings. */
+async function saveEnvironment(host: Host, path: string, env: Environment | undefined): Promise<string[]> {
+  const { text, skipped } = formatEnvironment(env ?? (await hostEnvironment(host)));
+  await host.write(path, text);
+  const names = skipped.map((name) => JSON.stringify(name)).join(", ");
+  return names ? [`inherit_env: the job goes without ${names}: a shell cannot set such a name.`] : [];
+}
+
+async function hostEnvironment(host: Host): Promise<Environment> {
+  if (host.alias === null) return process.env as Environment;
+  const result = await host.exec("env", ["-0"]);
+  if (result.outcome === "exited" && result.exitCode === 0) return parseEnvironment(result.stdout);
+  const words = result.outcome === "exited" ? result.stderr.trim() : result.message;
+  throw new Error(`The environment on ${host.alias} could not be read: ${words}`);
+}
