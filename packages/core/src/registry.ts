@@ -17,6 +17,8 @@ export interface Plugin {
   readonly schedulers?: readonly (Scheduler | LazyScheduler)[];
   /** Policy steps, written `callback(NAME)`. */
   readonly callbacks?: Readonly<Record<string, RepairCallback>>;
+  /** More values for `XSUB_TYPE`. Each is an `XsubType` of `@hpc/xsub`. */
+  readonly xsubTypes?: readonly { readonly name: string }[];
 }
 
 export interface Registry {

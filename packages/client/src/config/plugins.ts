@@ -42,7 +42,7 @@ function pluginsIn(exports: object, url: string): Plugin[] {
 }
 
 function isPlugin(value: unknown): value is Plugin {
-  return isNamed(value) && ("schedulers" in value || "callbacks" in value);
+  return isNamed(value) && ("schedulers" in value || "callbacks" in value || "xsubTypes" in value);
 }
 
 function isScheduler(value: unknown): value is Scheduler {
