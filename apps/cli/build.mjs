@@ -10,6 +10,9 @@ const { outputFiles } = await build({
   absWorkingDir: here,
   entryPoints: {
     hpc: "src/hpc.ts",
+    xsub: "src/xsub/xsub.ts",
+    xstat: "src/xsub/xstat.ts",
+    xdel: "src/xsub/xdel.ts",
     "follow-up": "src/follow-up.ts",
     "local-supervisor": "../../packages/local/src/local-supervisor.ts",
   },
@@ -38,7 +41,7 @@ for (const { path, contents } of outputFiles) {
   writeFileSync(`${path}.tmp`, contents);
   renameSync(`${path}.tmp`, path);
 }
-chmodSync(join(outdir, "hpc.js"), 0o755);
+for (const name of ["hpc", "xsub", "xstat", "xdel"]) chmodSync(join(outdir, `${name}.js`), 0o755);
 const current = new Set(outputFiles.map(({ path }) => basename(path)));
 for (const name of readdirSync(outdir)) {
   if (/-[A-Z\d]{8}\.js$/.test(name) && !current.has(name)) rmSync(join(outdir, name));

@@ -1,0 +1,5 @@
+#!/usr/bin/env node
+import { xdel } from "./commands.ts";
+import { main } from "./main.ts";
+
+await main(xdel);
