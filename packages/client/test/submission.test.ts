@@ -50,6 +50,17 @@ it("gives twenty rivals with one key the same job, and shows how another spec di
   });
 });
 
+it("does not take a job with the same key from another home for its own", async () => {
+  const { cluster, home, play, spawn } = createSite();
+  await play(async (client) => {
+    const other = await spawn({ home: `${home}/other` }).client.submit(job({}, { key: "k" }));
+    const own = await client.submit(job({ LASTS: 600_000 }, { key: "k" }));
+    await other.wait();
+    expect(new Set(cluster.jobs.map(({ token }) => token)).size).toBe(2);
+    expect((await own.refresh()).finishedAt).toBeNull();
+  });
+});
+
 it("feeds jobs in under a submit limit, spending no retry and few calls", async () => {
   const { cluster, play } = createSite(1, { submitLimit: 5 });
   await play(async (client) => {

@@ -193,7 +193,7 @@ export interface SubmitRequest {
   cwd?: string;
   /**
    * The submitter's environment. Default: the host's own. A scheduler that cannot pass it on may keep it in a
-   * file named `environment` beside `path`, which the client removes when the job has ended.
+   * file beside `path`, named `environment` or with `.env` added, which the client removes when the job has ended.
    */
   env?: Environment;
 }

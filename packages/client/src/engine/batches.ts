@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { isTerminal, type JobAddress } from "@hpc/core";
 import { parseArray } from "@hpc/core/script";
 import { type Attempt, type Batch, current, type Progress, type Sender } from "../folder/progress.ts";
@@ -58,6 +59,11 @@ export function addressOf(batch: Batch, slot: number): JobAddress {
   return batch.firstIndex === null
     ? { schedulerJobId }
     : { schedulerJobId, taskIndex: batch.firstIndex + slot };
+}
+
+/** The random part matters: a job with a key has the same id in every home, and again after a clean-up. */
+export function newToken(jobId: string, sequence: number): string {
+  return `${jobId}-${sequence}-${randomBytes(3).toString("hex")}`;
 }
 
 export function newSender(world: World): Sender {

@@ -1,5 +1,5 @@
 import type { Draft } from "../folder/draft.ts";
-import { layout } from "../folder/layout.ts";
+import { ENVIRONMENT_FILES, layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
 import type { Receipt } from "../folder/receipt.ts";
 import { batchesWith, indicesOf, isOpen, isSending, type Passenger, passengers } from "./batches.ts";
@@ -81,7 +81,11 @@ async function observeBatch(
     }
   }
   if (endings.some(Boolean) && !passengers(draft.progress, batch, isOpen).length) {
-    await look.cluster.host.remove(layout.batchFile(look.folder.dir, batch.token, "environment"));
+    await Promise.all(
+      ENVIRONMENT_FILES.map((file) =>
+        look.cluster.host.remove(layout.batchFile(look.folder.dir, batch.token, file)),
+      ),
+    );
   }
   return requeued;
 }

@@ -2,7 +2,7 @@ import type { JobSpec, NativeDependency } from "@hpc/core";
 import { formatArray } from "@hpc/core/script";
 import { type Batch, current, type Progress } from "../folder/progress.ts";
 import { requestedSpec } from "../folder/requests.ts";
-import { batchesWith, isWaitingHere, newSender, passengers } from "./batches.ts";
+import { batchesWith, isWaitingHere, newSender, newToken, passengers } from "./batches.ts";
 import { gatesFor, type Link, nativeDependencies } from "./edges.ts";
 import type { Cluster, Look } from "./engine.ts";
 import { pauseKey } from "./pauses.ts";
@@ -39,7 +39,7 @@ export function planBatch(look: Look, links: readonly Link[]): Batch | null {
   const chosen = alike.slice(0, (isArray ? fit.slots : 1) * pack);
 
   const batch: Batch = {
-    token: `${folder.record.id}-${progress.sequence + 1}`,
+    token: newToken(folder.record.id, progress.sequence + 1),
     tasks: formatArray(chosen),
     request,
     pack,

@@ -4,7 +4,7 @@ import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import { type Batch, current, type Waker } from "../folder/progress.ts";
 import type { JobRecord } from "../folder/record.ts";
-import { batchesWith, isLive, isSending, isWaitingHere, newSender } from "./batches.ts";
+import { batchesWith, isLive, isSending, isWaitingHere, newSender, newToken } from "./batches.ts";
 import type { Link } from "./edges.ts";
 import { type Cluster, clusterKey, type Engine } from "./engine.ts";
 import { environmentOf } from "./send.ts";
@@ -44,7 +44,7 @@ export async function ensureWakers(
     if (!wishes.length) return [];
     const claimed = wishes.map((wish, at) => ({
       ...wish,
-      token: `${folder.record.id}-${sequence + at + 1}`,
+      token: newToken(folder.record.id, sequence + at + 1),
     }));
     const wakers = claimed.map(({ key }): Waker => ({ key, sender: newSender(engine.world) }));
     draft.set({ sequence: sequence + wishes.length, wakers: [...others, ...wakers] });

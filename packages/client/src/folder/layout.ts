@@ -22,11 +22,20 @@ export const layout = {
   followUpFailure: (dir: string) => `${dir}/follow-up-failed`,
 };
 
+/** Where a scheduler that cannot pass an environment on may keep it, secrets and all, until the job has ended. */
+export const ENVIRONMENT_FILES = ["environment", "script.sh.env"] as const;
+
 /**
- * `program` is the user's script, `tasks` has a line for each task of an array, and `environment` is kept by
- * schedulers that cannot pass one on. The last three are marks:
- * we write `revoked` (start nothing) and `cleared` (the dependencies are met), and the wrapper writes
- * `withdrawn` when it leaves without running its task.
+ * `program` is the user's script, and `tasks` has a line for each task of an array. Three are marks: we write
+ * `revoked` (start nothing) and `cleared` (the dependencies are met), and the wrapper writes `withdrawn` when it
+ * leaves without running its task.
  */
 type BatchFile =
-  "script.sh" | "program" | "tasks" | "environment" | "scheduler.log" | "revoked" | "cleared" | "withdrawn";
+  | "script.sh"
+  | "program"
+  | "tasks"
+  | "scheduler.log"
+  | "revoked"
+  | "cleared"
+  | "withdrawn"
+  | (typeof ENVIRONMENT_FILES)[number];

@@ -3,6 +3,7 @@ import { formatArray } from "@hpc/core/script";
 import { clusterKey, clusterOf } from "../engine/engine.ts";
 import { questionKey } from "../engine/questions.ts";
 import { type Sighting, toSighting } from "../engine/sighting.ts";
+import { loadOrWarn } from "../engine/update.ts";
 import { type Batch, firstProgress, type Task } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec } from "../folder/record.ts";
 import type { Workshop } from "./blueprint.ts";
@@ -31,10 +32,14 @@ export async function attach(workshop: Workshop, schedulerJobIds: readonly strin
     throw new NotFoundError(`${title} knows no job ${unknown.join(", ")}, so nothing was attached.${doubt}`);
   }
 
-  const tokens = found.map(([first]) => first?.token?.split("-")[0] ?? "");
-  const ours = new Set((await catalog.rows(tokens)).map((row) => row.id));
+  const owners = found.map(([first]) => first?.token?.split("-")[0] ?? "");
+  const folders = await Promise.all((await catalog.rows(owners)).map((row) => loadOrWarn(engine, row)));
+  const ours = new Set(
+    folders.flatMap((folder) => folder?.progress.batches.map((batch) => batch.token) ?? []),
+  );
+  const isOurs = found.map(([first]) => ours.has(first?.token ?? ""));
   const orders = found.flatMap((tasks, at) =>
-    ours.has(tokens[at] as string) ? [] : [orderFor(workshop, asked[at] as string, tasks)],
+    isOurs[at] ? [] : [orderFor(workshop, asked[at] as string, tasks)],
   );
   const ids = (await createJobs(workshop, orders)).values();
   const batches = orders.flatMap((order) => order.progress.batches);
@@ -46,7 +51,7 @@ export async function attach(workshop: Workshop, schedulerJobIds: readonly strin
     partial: answer.partial,
     recent: [],
   };
-  return tokens.map((token) => (ours.has(token) ? token : (ids.next().value as string)));
+  return owners.map((id, at) => (isOurs[at] ? id : (ids.next().value as string)));
 }
 
 /** An id names a whole job, or in any scheduler's spelling (`7_3`, `7.3`, `7[3]`) one task of it. */

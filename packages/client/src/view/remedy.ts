@@ -44,7 +44,7 @@ export function remedyFor(
     case "DEPENDENCY":
       return `Mend the job that it depends on, then ${retry()}.`;
     case "REJECTED":
-      return `Run hpc retry ${id} with flags that change what the scheduler objects to, or submit it anew.`;
+      return `Change what the scheduler objects to, with flags on hpc retry ${id} or in a new job.`;
     case "EXIT_CODE":
     case "SIGNAL":
       return `${EXIT_CODES[attempt.exitCode ?? 0] ?? ""} See what it printed: ${logs}`.trim();
