@@ -55,15 +55,33 @@ importers:
       '@hpc/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@hpc/flux':
+        specifier: workspace:^
+        version: link:../../packages/flux
       '@hpc/host':
         specifier: workspace:^
         version: link:../../packages/host
       '@hpc/local':
         specifier: workspace:^
         version: link:../../packages/local
+      '@hpc/lsf':
+        specifier: workspace:^
+        version: link:../../packages/lsf
+      '@hpc/oar':
+        specifier: workspace:^
+        version: link:../../packages/oar
+      '@hpc/pbs':
+        specifier: workspace:^
+        version: link:../../packages/pbs
+      '@hpc/pjm':
+        specifier: workspace:^
+        version: link:../../packages/pjm
       '@hpc/policy':
         specifier: workspace:^
         version: link:../../packages/policy
+      '@hpc/sge':
+        specifier: workspace:^
+        version: link:../../packages/sge
       '@hpc/slurm':
         specifier: workspace:^
         version: link:../../packages/slurm

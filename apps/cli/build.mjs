@@ -43,6 +43,7 @@ for (const { path, contents } of outputFiles) {
 }
 for (const name of ["hpc", "xsub", "xstat", "xdel"]) chmodSync(join(outdir, `${name}.js`), 0o755);
 const current = new Set(outputFiles.map(({ path }) => basename(path)));
-for (const name of readdirSync(outdir)) {
+// Set while tests or jobs are running the last build, whose chunks they may yet load.
+for (const name of process.env.HPC_KEEP_CHUNKS ? [] : readdirSync(outdir)) {
   if (/-[A-Z\d]{8}\.js$/.test(name) && !current.has(name)) rmSync(join(outdir, name));
 }
