@@ -15,6 +15,8 @@ export interface Plugin {
   /** `import.meta.url` of a module that exports this object, so that follow-up jobs can load it. */
   readonly module?: string;
   readonly schedulers?: readonly (Scheduler | LazyScheduler)[];
+  /** Paths of preset files, or of folders of them. */
+  readonly presets?: readonly string[];
   /** Policy steps, written `callback(NAME)`. */
   readonly callbacks?: Readonly<Record<string, RepairCallback>>;
   /** More values for `XSUB_TYPE`. Each is an `XsubType` of `@hpc/xsub`. */

@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import type { Environment, Host } from "./host.ts";
+import type { AccountInfo, Answer, Inventory } from "./inventory.ts";
 import type { JobQuery, KillSign, QueryResult } from "./report.ts";
 import type { JobSettings, JobSpec } from "./spec.ts";
 import type { JsonValue } from "./spec-keys.ts";
@@ -165,6 +166,11 @@ export interface Connection {
   ): Promise<Acknowledgement>;
   /** The site's limits. One that cannot be learned is left out. */
   limits?(): Promise<{ maxArraySize?: number }>;
+  /** Its nodes and partitions. */
+  inventory?(): Promise<Answer<Inventory>>;
+  accounts?(): Promise<Answer<{ accounts: AccountInfo[] }>>;
+  /** When the script would start, if it were submitted now. Nothing is submitted. Null when it cannot tell. */
+  estimateStart?(request: SubmitRequest): Promise<Date | null>;
   /** Whether its daemons answer. Where daemons can be asked one by one, `daemon` picks one. */
   ping?(daemon?: { host: string; port?: number }): Promise<DaemonHealth[]>;
 }

@@ -10,7 +10,7 @@ import { submit } from "./submit.ts";
 export function connect({
   host = createLocalHost(),
   options = {},
-}: ConnectionContext<SgeOptions> = {}): Required<Connection> {
+}: ConnectionContext<SgeOptions> = {}): Connection {
   const run = createRun(host, options);
   return {
     submit: (request) => submit(host, run, request),

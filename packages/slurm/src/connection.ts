@@ -11,7 +11,7 @@ import { variablesToUnset } from "./submit-environment.ts";
 export function connect({
   host = createLocalHost(),
   options = {},
-}: ConnectionContext<SlurmOptions> = {}): Required<Connection> {
+}: ConnectionContext<SlurmOptions> = {}): Connection {
   const run = createRun(host, options);
   return {
     async submit({ script, path, cwd, env }) {
