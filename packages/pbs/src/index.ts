@@ -1,7 +1,7 @@
 import type { Scheduler } from "@hpc/core";
 import { connect } from "./connection.ts";
 import { detect, probe } from "./flavour.ts";
-import { readLog } from "./kill-lines.ts";
+import { readFailure, readLog } from "./kill-lines.ts";
 import { optionsSchema, type PbsOptions, pin } from "./options.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
@@ -66,6 +66,7 @@ export const pbs: Scheduler<PbsOptions> = {
   render,
   readDirectives,
   readLog,
+  readFailure,
   detect,
   pin,
   probe,

@@ -81,10 +81,19 @@ async function lookUpChunk(site: Site, ids: string[]): Promise<Lookup> {
     (line) => parseJobId(UNKNOWN.exec(line)?.[1] ?? "") ?? [],
   );
   const find = indexById([...records, ...unknown.map((id) => ({ id }))]);
-  const unexplained = ids.filter((id) => find(id).length === 0);
+  const unexplained = ids.filter((id) => !isWhole(find(id)));
   if (unexplained.length < ids.length) return { outcome: "answered", records, unexplained };
   const message = result.exitCode === 0 ? "qstat did not list the jobs, and gave no reason." : undefined;
   return { outcome: "unanswered", message: message ?? explainFailure("qstat", result) };
+}
+
+/** Whether an id is accounted for: an array that is listed must have all its tasks beside it. */
+function isWhole(found: readonly (Pick<JobRecord, "id"> & Partial<JobRecord>)[]): boolean {
+  const array = found.find(({ id, attributes }) => attributes && id.isArray && id.taskIndex === undefined);
+  if (!array) return found.length > 0;
+  const range = array.attributes?.get("array_indices_submitted") ?? "";
+  const [, first = 0, last = 0, step = 1] = /^(\d+)-(\d+)(?::(\d+))?$/.exec(range) ?? [];
+  return found.length - 1 > Math.floor((Number(last) - Number(first)) / Number(step));
 }
 
 async function withHistory(site: Site, command: "qstat" | "qselect", args: (history: boolean) => string[]) {

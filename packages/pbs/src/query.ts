@@ -37,10 +37,9 @@ export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): 
 /** An array's own record is left out: its exit status is only that of the last task to end. */
 function toReports(site: Site, records: readonly JobRecord[]): Map<JobRecord, JobReport> {
   const byId = new Map(records.map((record) => [idOf(record), record]));
-  const expanded = new Set(records.flatMap(({ id }) => (id.taskIndex === undefined ? [] : wholeId(id))));
   return new Map(
     records.flatMap((record) => {
-      if (expanded.has(idOf(record))) return [];
+      if (record.id.isArray && record.id.taskIndex === undefined) return [];
       const report = toReport(record, site, record.id.isArray ? byId.get(wholeId(record.id)) : undefined);
       return report ? [[record, report]] : [];
     }),

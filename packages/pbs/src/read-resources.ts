@@ -11,6 +11,9 @@ export interface Reading {
 /** The value of an option, by its name. */
 export type Lookup = (name: string) => string | undefined;
 
+/** In Torque's `nodes` these look like properties, and set the mode of the GPUs. */
+const GPU_MODES = /^(exclusive(_thread|_process)?|shared|default|reseterr)$/;
+
 /** Reads the size of a job. A request that no keys can say, such as unlike nodes, gives none. */
 export function readResources(value: Lookup, flavour: Flavour): Reading[] {
   if (value("-L") !== undefined) return [];
@@ -75,11 +78,15 @@ function readNodes(text: string): Reading[] | null {
     return null;
   const number = (name: string) =>
     readCount("nodes", items.find((item) => item.startsWith(`${name}=`))?.slice(name.length + 1));
+  if (items.some((item) => GPU_MODES.test(item))) return null;
+  const [, gpuType] = /:gpus=[1-9]\d*:([\w.-]+)$/.exec(text) ?? [];
+  const properties = (gpuType ? items.slice(0, -1) : items).filter((item) => !item.includes("="));
   const keys = {
     nodes: Number(count),
     [count === "1" ? "cpus" : "tasksPerNode"]: number("ppn"),
     gpus: number("gpus"),
-    constraint: items.filter((item) => !item.includes("=")).join(":") || undefined,
+    gpuType,
+    constraint: properties.join(":") || undefined,
   };
   return [{ keys, from: ["-l nodes"] }];
 }

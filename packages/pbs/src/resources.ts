@@ -100,15 +100,20 @@ function jobWide(spec: JobSpec, shape: Shape, options: PbsOptions): Resources {
 
 function forTorque(spec: JobSpec, shape: Shape): Resources {
   const { parts = 1, cpusPerPart, mebibytesPerPart } = shape;
-  const properties = [...gpuType(spec), ...features(spec, /^[\w.-]+$/, "ib:bigmem")];
-  const items = pairs({ ppn: cpusPerPart, gpus: spec.gpus }).map((pair) => pair.join("="));
+  const properties = features(spec, /^[\w.-]+$/, "ib:bigmem");
+  const items = [
+    ...(cpusPerPart ? [`ppn=${cpusPerPart}`] : []),
+    ...properties,
+    // A GPU model is a property like any other, and by custom follows the count.
+    ...(spec.gpus ? [`gpus=${spec.gpus}`, ...gpuType(spec)] : []),
+  ];
   const isProcs = shape.isLoose && cpusPerPart === 1 && properties.length === 0;
-  const hasNodes = !isProcs && (shape.parts !== undefined || items.length + properties.length > 0);
+  const hasNodes = !isProcs && (shape.parts !== undefined || items.length > 0);
   // pmem also limits each process, so one with several threads would get a single CPU's share.
   const pmem = (spec.cpus ?? 1) === 1 ? spec.memPerCpu : undefined;
   const resources = pairs({
     procs: isProcs ? parts : undefined,
-    nodes: hasNodes ? [parts, ...items, ...properties].join(":") : undefined,
+    nodes: hasNodes ? [parts, ...items].join(":") : undefined,
     mem: pmem ? undefined : mebibytesPerPart && formatSize(parts * mebibytesPerPart),
     pmem: pmem && formatSize(pmem.mebibytes),
   });
