@@ -1,4 +1,5 @@
 import type { Duration, Host, JobInput, JobSpec, JobState, Registry, Rendered } from "@hpc/core";
+import type { CommandTrace } from "@hpc/host";
 import type { PollingStrategy } from "./polling.ts";
 import type { AttemptStatus, JobDetails, JobStatus, Neighbours, Transition } from "./status.ts";
 
@@ -12,8 +13,12 @@ export interface ClientOptions {
   home?: string;
   /** Holds the job folders. `~` and `$USER` are expanded. Default: `jobs` in the home. */
   jobsDir?: string;
-  /** Default: this machine. */
-  host?: Host;
+  /** Where new jobs go: an SSH alias, or a host of your own. Default: this machine. */
+  host?: Host | string;
+  /** Arguments for `ssh` to that alias. They are kept in the home. Default: those that it last had. */
+  sshArgs?: readonly string[];
+  /** Hears of each command that has run, on any host. */
+  onCommand?: (trace: CommandTrace) => void;
   /** Keys for jobs that do not set them. */
   defaults?: JobInput;
   /** Recorded with each job. */

@@ -1,5 +1,7 @@
-import { ConfigError, type Host } from "@hpc/core";
-import { createLocalHost } from "@hpc/host";
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import type { Host } from "@hpc/core";
+import { createLocalHost, createSshHost, withTracing } from "@hpc/host";
 import type { ClientOptions } from "./api.ts";
 
 /** The machines that a client's jobs live on. */
@@ -11,15 +13,60 @@ export interface Hosts {
   close(): Promise<void>;
 }
 
-export function createHosts({ host: given }: ClientOptions, _home: string): Hosts {
-  const local = given?.alias === null ? given : createLocalHost();
+/** Hosts are made when a job names them. `resume` tries a login although a failed one has paused them. */
+export function createHosts(options: ClientOptions, home: string, { resume = false } = {}): Hosts {
+  const { host: given = null, sshArgs, onCommand } = options;
+  const chosen = typeof given === "string" ? given : (given?.alias ?? null);
+  const hosts = new Map<string | null, Host>();
+  const connected: Host[] = [];
+
+  function of(alias: string | null): Host {
+    let host = hosts.get(alias);
+    if (host) return host;
+    if (alias === chosen && given && typeof given !== "string") host = given;
+    else host = alias === null ? createLocalHost() : connect(alias);
+    hosts.set(alias, onCommand ? withTracing(host, onCommand) : host);
+    return of(alias);
+  }
+
+  /** A command that takes a job's id has no profile, so each alias's arguments are kept in the home. */
+  function connect(alias: string): Host {
+    const path = `${home}/hosts/${createHash("sha256").update(alias).digest("hex").slice(0, 16)}.json`;
+    const known = readSshArgs(path);
+    const args = (alias === chosen ? sshArgs : undefined) ?? known ?? [];
+    const host = createSshHost(alias, { sshArgs: args, resume, readAhead: true });
+    connected.push(host);
+    if (JSON.stringify(args) === JSON.stringify(known ?? [])) return host;
+
+    const save = async () => {
+      await of(null).makeDirectory(`${home}/hosts`);
+      await of(null).write(path, JSON.stringify({ alias, sshArgs: args }), { durable: true });
+    };
+    // A dry run stores nothing, so a new alias is kept only once a folder is made there.
+    let saved = known ? save().catch(() => {}) : undefined;
+    return {
+      ...host,
+      async makeDirectory(folder) {
+        saved ??= save();
+        await saved;
+        await host.makeDirectory(folder);
+      },
+    };
+  }
+
   return {
-    of(alias) {
-      if (alias === null) return local;
-      if (alias === given?.alias) return given;
-      throw new ConfigError(`This client has no connection to the host ${alias}.`);
+    of,
+    forNewJobs: async () => of(chosen),
+    async close() {
+      await Promise.all(connected.map((host) => host.close?.()));
     },
-    forNewJobs: async () => given ?? local,
-    close: async () => {},
   };
+}
+
+function readSshArgs(path: string): readonly string[] | undefined {
+  try {
+    return JSON.parse(readFileSync(path, "utf8")).sshArgs;
+  } catch {
+    return undefined;
+  }
 }

@@ -13,21 +13,23 @@ export interface Given {
 interface Chosen {
   name: Given | null;
   scheduler: Given | null;
+  host: Given | null;
   profile: Profile;
   warnings: string[];
 }
 
-/** Settles the profile and the scheduler: a flag outranks a variable, which outranks the config. */
+/** Settles the profile, the scheduler and the host: a flag outranks a variable, which outranks the config. */
 export function choose(
   config: Config,
-  asked: { profile?: string; scheduler?: string },
+  asked: { profile?: string; scheduler?: string; host?: string },
   env: Variables,
 ): Chosen {
   const scheduler =
     given(asked.scheduler, "--scheduler") ?? given(env.HPC_SCHEDULER || null, "HPC_SCHEDULER");
+  const host = given(asked.host, "--host") ?? given(env.HPC_HOST || null, "HPC_HOST");
   const named = given(asked.profile, "--profile") ?? given(env.HPC_PROFILE || null, "HPC_PROFILE");
   const written = named ?? given(config.defaultProfile, config.locate(["defaultProfile"]));
-  const none = { name: null, scheduler, profile: {}, warnings: [] };
+  const none = { name: null, scheduler, host, profile: {}, warnings: [] };
   if (!written) return none;
 
   const names = [...config.profiles.keys()];
@@ -39,15 +41,28 @@ export function choose(
       : `${config.path} does not exist: run hpc config init.`;
     throw new ConfigError(`${name.place}: ${unknownName("profile", name.value, names, remedy)}`);
   }
-  const own = given(profile.scheduler, config.locate(["profiles", name.value, "scheduler"]));
-  if (!scheduler || !own || findName(scheduler.value, [own.value])) {
-    return { name, scheduler: scheduler ?? own, profile, warnings: [] };
-  }
-  // Its partitions and modules mean nothing to another scheduler.
-  if (!named) return none;
-  const warning = `${scheduler.place} chooses ${scheduler.value}, though the profile ${name.value} is for ${own.value}.`;
-  const warnings = [profile.options ? `${warning} Its options are not used.` : warning];
-  return { name, scheduler, profile: { ...profile, options: undefined }, warnings };
+  const own = (key: "scheduler" | "host") =>
+    given(profile[key], config.locate(["profiles", name.value, key]));
+  const chosen: Chosen = {
+    name,
+    scheduler: scheduler ?? own("scheduler"),
+    host: host ?? own("host"),
+    profile,
+    warnings: [],
+  };
+  const overrule = (by: Given, theirs: string, key: "options" | "sshArgs", label: string) => {
+    const unused = profile[key] ? ` Its ${label} are not used.` : "";
+    chosen.warnings.push(
+      `${by.place} chooses ${by.value}, though the profile ${name.value} is for ${theirs}.${unused}`,
+    );
+    chosen.profile = { ...chosen.profile, [key]: undefined };
+  };
+  if (scheduler && profile.scheduler && !findName(scheduler.value, [profile.scheduler]))
+    overrule(scheduler, profile.scheduler, "options", "options");
+  if (host && profile.host && host.value !== profile.host)
+    overrule(host, profile.host, "sshArgs", "ssh_args");
+  // Its partitions and modules mean nothing to another scheduler or cluster.
+  return chosen.warnings.length && !named ? none : chosen;
 }
 
 /** The registry's spelling of a scheduler's name. */

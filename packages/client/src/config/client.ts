@@ -4,7 +4,7 @@ import { loadConfig } from "./load.ts";
 import { type ProfileChoice, resolveProfile } from "./resolve.ts";
 
 export interface ProfileClientOptions
-  extends Omit<ProfileChoice, "jobVariables">,
+  extends Omit<ProfileChoice, "jobVariables" | "host">,
     Pick<ClientOptions, "home" | "host" | "entryPoint"> {
   /** The config's path. Default: the one that `hpc` reads. */
   config?: string;
@@ -16,7 +16,10 @@ export interface ProfileClientOptions
 export async function createClientFromProfile(choice: ProfileClientOptions): Promise<Client> {
   const { home, host, entryPoint, onWarning = process.emitWarning } = choice;
   const config = await loadConfig({ path: choice.config, env: choice.env });
-  const { options, warnings } = await resolveProfile(config, choice);
+  const { options, warnings } = await resolveProfile(config, {
+    ...choice,
+    host: typeof host === "string" ? host : undefined,
+  });
   for (const warning of warnings) onWarning(warning);
-  return createClient({ ...options, home: home ?? options.home, host, entryPoint });
+  return createClient({ ...options, home: home ?? options.home, host: host ?? options.host, entryPoint });
 }

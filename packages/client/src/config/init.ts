@@ -1,13 +1,15 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { ConfigError } from "@hpc/core";
+import { checkHost } from "./host.ts";
 import { type ConfigSource, configPath } from "./load.ts";
 
 /** Writes a commented config, and returns its path. A file that exists is replaced only with `force`. */
 export function initConfig(
-  options: ConfigSource & { profile?: string; scheduler?: string; force?: boolean } = {},
+  options: ConfigSource & { profile?: string; scheduler?: string; host?: string; force?: boolean } = {},
 ): string {
   const path = configPath(options);
+  if (options.host !== undefined) checkHost({ value: options.host, place: "--host" });
   if (!options.force && existsSync(path)) {
     throw new ConfigError(`${path}: exists already. Edit it, or replace it with hpc config init --force.`);
   }
@@ -21,8 +23,17 @@ export function initConfig(
   return path;
 }
 
-function template({ profile = "default", scheduler }: { profile?: string; scheduler?: string }): string {
-  const name = /^\w[\w.-]*$/.test(profile) ? profile : JSON.stringify(profile);
+function template({
+  profile = "default",
+  scheduler,
+  host,
+}: {
+  profile?: string;
+  scheduler?: string;
+  host?: string;
+}): string {
+  const scalar = (text: string) => (/^\w[\w.-]*$/.test(text) ? text : JSON.stringify(text));
+  const name = scalar(profile);
   return `# Settings for hpc. "hpc config show" prints what is in effect, and where each value came from.
 # A flag outranks a job file, which outranks an HPC_* variable, which outranks a profile.
 
@@ -32,6 +43,8 @@ profiles:
   ${name}:
     ${scheduler ? `scheduler: ${scheduler}` : "# scheduler: local            # left out: the one found on this machine"}
     # options: {}                 # the scheduler's own, such as the paths of its commands
+    ${host ? `host: ${scalar(host)}` : "# host: cluster               # an SSH alias, to work from another machine"}
+    # ssh_args: [-J, gateway]     # more arguments for ssh
 
     # defaults:                   # any job key, for jobs that do not set it
     #   account: my-lab

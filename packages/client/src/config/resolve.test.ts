@@ -141,3 +141,29 @@ test("the written config is valid with each of its examples switched on", async 
   expect((await resolve(text)).options).toMatchObject({ profile: "default", scheduler: "big" });
   expect((await resolve(text.replace(/^( {4})# /gm, "$1"))).options.defaults.account).toBe("my-lab");
 });
+
+const REMOTE = `default_profile: a
+profiles:
+  a: { host: one, ssh_args: [-F, own.conf, -J, gate], jobs_dir: jobs, defaults: { account: lab } }
+  b: { host: two, ssh_args: [-i, ~/key] }
+`;
+
+test("a profile's ssh files are on this machine, and its jobs_dir on the host", async () => {
+  const { folder, options } = await resolve(REMOTE);
+  const sshArgs = ["-F", join(folder, "own.conf"), "-J", "gate"];
+  expect(options).toMatchObject({ host: "one", sshArgs, jobsDir: "jobs" });
+});
+
+test.each([
+  [
+    { env: { HPC_HOST: "two", HOME: "/me" } },
+    { host: "two", sshArgs: ["-i", "/me/key"], profile: undefined },
+    0,
+  ],
+  [{ host: "one", env: { HPC_HOST: "two" } }, { host: "one", profile: "a" }, 0],
+  [{ host: "three", profile: "a" }, { host: "three", sshArgs: undefined, profile: "a" }, 1],
+])("another host never gets a profile's ssh_args: %j", async (choice, expected, warnings) => {
+  const resolved = await resolve(REMOTE, choice);
+  expect(resolved.options).toMatchObject(expected);
+  expect(resolved.warnings).toHaveLength(warnings);
+});

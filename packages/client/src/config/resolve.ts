@@ -4,6 +4,7 @@ import type { ClientOptions } from "../api.ts";
 import { adaptivePolling, backoffPolling, fixedPolling, type PollingStrategy } from "../polling.ts";
 import { choose, findScheduler } from "./choose.ts";
 import { checked } from "./errors.ts";
+import { checkHost, sshArgsFor } from "./host.ts";
 import type { Config } from "./load.ts";
 import { expandHome, type Variables } from "./paths.ts";
 import { loadPlugins } from "./plugins.ts";
@@ -18,6 +19,8 @@ export interface ProfileChoice {
   profile?: string;
   /** Default: `HPC_SCHEDULER`, or else the profile's. */
   scheduler?: string;
+  /** An SSH alias. Default: `HPC_HOST`, or else the profile's. */
+  host?: string;
   /** Default: this process's variables. */
   env?: Variables;
   /** False for a client that submits nothing, so that a wrong `HPC_TIME` or the like cannot stop it. */
@@ -58,7 +61,10 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
   const defaults = mergeJobSettings(...layers.map((layer) => layer.settings));
   const home = resolve(expandHome(env.HPC_HOME || "~/.hpc", env));
   const node = expandHome(env.HPC_NODE || profile.node || "", env) || undefined;
-  const jobsDir = profile.jobsDir && besideConfig(profile.jobsDir, config);
+  const host = chosen.host ? checkHost(chosen.host) : undefined;
+  const sshArgs = host === undefined ? undefined : sshArgsFor(host, profile, config, env);
+  // On another machine, a relative path starts from the home there.
+  const jobsDir = profile.jobsDir && (host ? profile.jobsDir : besideConfig(profile.jobsDir, config));
   const { retention, lostAfter, followUp, polling } = profile;
 
   const locate = (path: KeyPath) => locateIn(layers, path);
@@ -66,7 +72,8 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
   const ifSet = (variable: string) => (env[variable] ? variable : null);
   // What the client does when it is told nothing.
   const shown = {
-    jobsDir: jobsDir ?? resolve(home, "jobs"),
+    sshArgs: profile.sshArgs && sshArgs,
+    jobsDir: jobsDir ?? (host ? "~/.hpc/jobs" : resolve(home, "jobs")),
     options: profile.options,
     polling: polling ?? "30s",
     lostAfter: lostAfter ?? "2m",
@@ -82,13 +89,14 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
       defaults: defaults as JobInput,
       followUp: followUp as JobInput | undefined,
       polling: polling && pollingStrategy(polling),
-      ...{ home, jobsDir, node, retention, lostAfter },
+      ...{ home, host, sshArgs, jobsDir, node, retention, lostAfter },
     },
     warnings: [...warnings, ...chosen.warnings],
     locate,
     settings: () => [
       ...flatten(chosen.name?.value ?? null, ["profile"], () => chosen.name?.place ?? null),
       ...flatten(scheduler ?? null, ["scheduler"], () => chosen.scheduler?.place ?? null),
+      ...flatten(host, ["host"], () => chosen.host?.place ?? null),
       ...flatten(config.plugins.length ? config.plugins : undefined, ["plugins"], config.locate),
       ...flatten(home, ["home"], () => ifSet("HPC_HOME")),
       ...flatten(node ?? process.execPath, ["node"], (path) => ifSet("HPC_NODE") ?? ifInProfile(path)),

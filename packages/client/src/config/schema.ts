@@ -28,6 +28,8 @@ export function configSchema() {
 function profileSchema() {
   return object({
     scheduler: line().optional(),
+    host: line().optional(),
+    sshArgs: list(line()).optional(),
     options: z.record(z.string(), z.unknown()).optional(),
     defaults: sharedSettings().optional(),
     retry: retrySchema().optional(),
