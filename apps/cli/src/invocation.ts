@@ -2,6 +2,7 @@
 export interface CommonFlags {
   scheduler?: string;
   profile?: string;
+  host?: string;
   json?: boolean;
   debug?: boolean;
 }

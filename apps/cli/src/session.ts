@@ -1,7 +1,6 @@
 import { fileURLToPath } from "node:url";
-import { type Client, createClient } from "@hpc/client";
+import { type Client, type ClientOptions, createClient } from "@hpc/client";
 import { loadConfig, type ResolvedProfile, resolveProfile } from "@hpc/client/config";
-import { createLocalHost, withTracing } from "@hpc/host";
 import type { CommonFlags } from "./invocation.ts";
 import { messageOf } from "./output/failure.ts";
 import { warn } from "./output/terminal.ts";
@@ -14,25 +13,34 @@ export async function withClient<Result>(
   work: (client: Client, profile: ResolvedProfile) => Promise<Result>,
   { jobVariables = false } = {},
 ): Promise<Result> {
-  const choice = {
-    registry: builtinRegistry,
-    profile: flags.profile,
-    scheduler: flags.scheduler,
-    jobVariables,
-  };
-  const profile = await resolveProfile(await loadConfig(), choice);
-  profile.warnings.forEach(warn);
-  const client = createClient({
-    ...profile.options,
-    host: flags.debug ? withTracing(createLocalHost(), printTrace) : undefined,
-    entryPoint: fileURLToPath(new URL("follow-up.js", import.meta.url)),
-  });
+  const profile = await loadProfile(flags, { jobVariables });
+  const client = createClient(clientOptions(flags, profile));
   client.on("warning", ({ message }) => warn(message));
   try {
     return await work(client, profile);
   } finally {
     await client.close();
   }
+}
+
+/** The profile that the flags and variables choose. Its warnings are printed. */
+export async function loadProfile(
+  flags: CommonFlags,
+  { jobVariables = false } = {},
+): Promise<ResolvedProfile> {
+  const { profile, scheduler, host } = flags;
+  const choice = { registry: builtinRegistry, profile, scheduler, host, jobVariables };
+  const resolved = await resolveProfile(await loadConfig(), choice);
+  resolved.warnings.forEach(warn);
+  return resolved;
+}
+
+export function clientOptions(flags: CommonFlags, { options }: ResolvedProfile): ClientOptions {
+  return {
+    ...options,
+    onCommand: flags.debug ? printTrace : undefined,
+    entryPoint: fileURLToPath(new URL("follow-up.js", import.meta.url)),
+  };
 }
 
 /** Lets any command move other jobs on. That is a favour to them, so trouble is only a warning. */

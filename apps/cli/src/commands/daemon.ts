@@ -1,6 +1,6 @@
 import type { Client, ClientEvents } from "@hpc/client";
-import { Duration, SpecError } from "@hpc/core";
-import { readLength } from "../input/values.ts";
+import { Duration } from "@hpc/core";
+import { readInterval } from "../input/values.ts";
 import { interruptible, pause } from "../interruption.ts";
 import type { Action } from "../invocation.ts";
 import { messageOf } from "../output/failure.ts";
@@ -14,9 +14,7 @@ import { clock } from "../views/time.ts";
 const CLEANUP_EVERY_MS = 3_600_000;
 
 export const action: Action<{ once?: boolean; interval?: string; cleanup: boolean }> = async ({ flags }) => {
-  const interval = readLength("--interval", flags.interval) ?? Duration.seconds(30);
-  if (interval.milliseconds === 0)
-    throw new SpecError("is zero. Give a pause, like 30s.", { place: "--interval" });
+  const interval = readInterval(flags.interval) ?? Duration.seconds(30);
   await withClient(flags, (client) =>
     interruptible(undefined, async (signal) => {
       client.on("stateChange", logChange);

@@ -9,7 +9,9 @@ export const action: Action<{ all?: boolean; limit?: string }> = async ({ flags 
   await withClient(flags, async (client, { options }) => {
     // Only a flag narrows the list: a default profile must not hide jobs.
     const scheduler = flags.scheduler && options.scheduler;
-    const jobs = await client.list({ all: flags.all, limit, profile: flags.profile, scheduler });
+    const { all, profile, host } = flags;
+    const found = await client.list({ all, limit: host ? undefined : limit, profile, scheduler });
+    const jobs = host ? found.filter((job) => job.host === host).slice(-(limit ?? 0)) : found;
     await printResult(
       flags,
       jobs.map(({ transitions: _, ...job }) => job),

@@ -20,7 +20,7 @@ const INTERPRETERS: Record<string, string> = {
 };
 
 /** The job keys that FILE sets. A batch script sets `script` alone: the client reads its directives. */
-export async function readJobFile(path: string): Promise<Layer & { isScript: boolean }> {
+export async function readJobFile(path: string, isRemote: boolean): Promise<Layer & { isScript: boolean }> {
   const file = await readTextFile(path, MAX_BYTES, "Check the path; a program to run goes after --.");
   if (!file.text.trim())
     throw new SpecError("is empty. Give a job file or a batch script.", { place: file.name });
@@ -31,7 +31,7 @@ export async function readJobFile(path: string): Promise<Layer & { isScript: boo
   const document = readDocument(file.text, file.name);
   const settings = await located(document.locate, () => parseJobSettings(document.value ?? {}));
   return {
-    settings: withPaths(settings, file.path ? dirname(file.path) : "."),
+    settings: withPaths(settings, file.path ? dirname(file.path) : ".", isRemote),
     locate: (key) => (depthIn(settings, key) ? document.locate(key) : null),
     isScript: false,
   };
@@ -54,13 +54,13 @@ function scriptOf({ name, text, path }: TextFile): string {
   return path ?? (text.endsWith("\n") ? text : `${text}\n`);
 }
 
-/** A job file means the same from whichever folder it is submitted. */
-function withPaths(settings: JobSettings, folder: string): JobSettings {
+/** A job file means the same from whichever folder it is submitted. On another host, `cwd` is a path there. */
+function withPaths(settings: JobSettings, folder: string, isRemote: boolean): JobSettings {
   const { script, cwd } = settings;
   const beside = (path: string) => resolve(folder, path.replace(/^~(?=\/|$)/, homedir));
   return {
     ...settings,
     ...(script && !isInlineScript(script) && { script: beside(script) }),
-    ...(cwd && { cwd: beside(cwd) }),
+    ...(cwd && !isRemote && { cwd: beside(cwd) }),
   };
 }

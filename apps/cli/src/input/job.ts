@@ -14,28 +14,29 @@ export async function withJob<Result>(
   invocation: Invocation,
   work: (client: Client, job: JobInput) => Promise<Result>,
 ) {
-  const { job, locate } = await readJob(invocation);
   return withClient(
     invocation.flags,
-    (client, profile) =>
-      located(
+    async (client, profile) => {
+      const { job, locate } = await readJob(invocation, profile.options.host !== undefined);
+      return located(
         (path) => locate(path) ?? profile.locate(path),
         () => work(client, job),
-      ),
+      );
+    },
     { jobVariables: true },
   );
 }
 
 /** Lays the flags over FILE. */
-export async function readJob({
-  operands,
-  words,
-  flags,
-}: Invocation): Promise<{ job: JobInput; locate: Locate }> {
+export async function readJob(
+  { operands, words, flags }: Invocation,
+  isRemote = false,
+): Promise<{ job: JobInput; locate: Locate }> {
   checkOperands(operands);
   const [path] = operands;
   // Loaded late: a job given by flags needs no YAML parser.
-  const file = path === undefined ? null : await (await import("./file-layer.ts")).readJobFile(path);
+  const file =
+    path === undefined ? null : await (await import("./file-layer.ts")).readJobFile(path, isRemote);
   const rival = ["shell", "script"].find((flag) => flag in flags);
   if (file?.isScript && rival) {
     throw new SpecError(`cannot be given together with the script ${path}. Keep one of them.`, {

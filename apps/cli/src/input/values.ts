@@ -9,8 +9,19 @@ export function readLength(flag: string, text: string | undefined): Duration | u
   );
 }
 
-export function readCount(flag: string, text: string | undefined, min: number): number | undefined {
-  return read(flag, text, (value) => validate(fields.integer(min), value));
+export function readInterval(text: string | undefined): Duration | undefined {
+  const interval = readLength("--interval", text);
+  if (interval?.milliseconds !== 0) return interval;
+  throw new SpecError("is zero. Give a pause, like 30s.", { place: "--interval" });
+}
+
+export function readCount(
+  flag: string,
+  text: string | undefined,
+  min: number,
+  max?: number,
+): number | undefined {
+  return read(flag, text, (value) => validate(fields.integer(min, max), value));
 }
 
 export function readChoice<const Choice extends string>(

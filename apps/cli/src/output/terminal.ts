@@ -7,7 +7,7 @@ const ERASE_LINE = "\r\x1b[K";
 let bar = "";
 let isMidLine = false;
 
-/** Prints a result: as JSON, or as the lines that `view` gives. */
+/** Prints a result: as JSON, or as the lines that `view` gives. False when nobody reads stdout any more. */
 export async function printResult<Value>(
   flags: { json?: boolean },
   value: Value,
@@ -15,7 +15,7 @@ export async function printResult<Value>(
 ) {
   const colour = isLively(process.stdout);
   const lines = flags.json ? [printableJson(value)] : view(value).map((line) => paint(line, colour));
-  if (lines.length) await write("stdout", `${lines.join("\n")}\n`);
+  return !lines.length || write("stdout", `${lines.join("\n")}\n`);
 }
 
 /** Passes data on unchanged. False when nobody reads stdout any more. */

@@ -18,6 +18,7 @@ const COMMANDS = {
 const COMMON_FLAGS: readonly Flag[] = [
   { usage: "--scheduler <name>", help: "like slurm or local (default: the one found here)" },
   { usage: "--profile <name>", help: "a profile from the config" },
+  { usage: "--host <alias>", help: "work on that cluster over SSH" },
   { usage: "--json", help: "print one JSON value" },
   { usage: "--debug", help: "print each scheduler command and its reply" },
 ];

@@ -62,6 +62,18 @@ export const SUBMITTING: readonly Definition[] = [
     load: () => import("../commands/render.ts"),
   },
   {
+    name: "convert",
+    operands: "<script>",
+    summary: "print a batch script as a job file, or for another scheduler",
+    details: "What cannot be carried over is named on stderr. The script may be - for standard input.",
+    flags: [
+      { usage: "--to <format>", help: "json, yaml or a scheduler", required: true },
+      { usage: "--from <scheduler>", help: "whose directives to read, in a script that has several kinds" },
+    ],
+    examples: ["hpc convert train.sbatch --to yaml > train.yaml", "hpc convert train.pbs --to slurm"],
+    load: () => import("../commands/convert.ts"),
+  },
+  {
     name: "attach",
     operands: "<scheduler-id...>",
     summary: "adopt jobs that were submitted without hpc",

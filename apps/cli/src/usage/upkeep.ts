@@ -21,6 +21,19 @@ export const UPKEEP: readonly (Definition | Family)[] = [
     ],
   },
   {
+    name: "ping",
+    summary: "say whether the scheduler's daemons answer, and how fast",
+    details:
+      "It exits 1 if one that is needed is silent. It also resumes SSH logins that a failure has paused.",
+    flags: [
+      { usage: "--interval <length>", help: "ask again and again, with this pause" },
+      { usage: "--node <host>", help: "ask the daemon on this host, where the scheduler can" },
+      { usage: "--port <number>", help: "that daemon's port" },
+    ],
+    examples: ["hpc ping", "hpc ping --host cluster --interval 30", "hpc ping --scheduler sge --node n01"],
+    load: () => import("../commands/ping.ts"),
+  },
+  {
     name: "daemon",
     summary: "keep retrying and cleaning up; optional",
     details: "Every hpc command moves work on. This one does so while you are away. Two copies do no harm.",

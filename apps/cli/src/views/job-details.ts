@@ -52,6 +52,7 @@ function facts(job: JobDetails, now: number): Line[][] {
     folder: job.cwd,
     scheduler: joined([
       `${job.scheduler} ${job.schedulerJobId ?? ""}`.trim(),
+      job.host && `host ${job.host}`,
       job.cluster && `cluster ${job.cluster}`,
       job.partition && `partition ${job.partition}`,
       job.profile && `profile ${job.profile}`,

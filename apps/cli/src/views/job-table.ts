@@ -17,7 +17,7 @@ export function jobTable(jobs: readonly JobStatus[], now = Date.now()): Line[] {
     stateSpan(job.state),
     runTime(job, now) || "-",
     ago(job.submittedAt ?? job.createdAt, now),
-    `${job.scheduler} ${job.schedulerJobId ?? ""}`.trim(),
+    [job.scheduler, job.schedulerJobId, job.host && `on ${job.host}`].filter(Boolean).join(" "),
     remark(job),
   ]);
   const headings = rows.some((row) => row.at(-1)) ? [...HEADINGS, "NOTE"] : HEADINGS;
@@ -27,7 +27,7 @@ export function jobTable(jobs: readonly JobStatus[], now = Date.now()): Line[] {
 /** Says once for each scheduler that its jobs' states are old. */
 export function warnOfOutages(jobs: readonly JobStatus[]): void {
   const stale = new Map(
-    jobs.filter((job) => job.outage).map((job) => [`${job.scheduler} ${job.cluster}`, job]),
+    jobs.filter((job) => job.outage).map((job) => [`${job.host} ${job.scheduler} ${job.cluster}`, job]),
   );
   for (const job of stale.values()) warn(outageText(job, Date.now()) ?? "");
 }

@@ -75,10 +75,10 @@ export function estimateText({ estimatedStartAt, state }: JobStatus, now: number
     : `It should start at ${clock(estimatedStartAt, now)}, in ${roughLength(left)}.`;
 }
 
-export function outageText({ scheduler, outage }: JobStatus, now: number): string | null {
+export function outageText({ scheduler, host, outage }: JobStatus, now: number): string | null {
   return (
     outage &&
-    `${scheduler} is not answering, so this is what was known ${ago(outage.knownAt, now)}. ${flowed(outage.message)}`
+    `${scheduler}${host ? ` on ${host}` : ""} is not answering, so this is what was known ${ago(outage.knownAt, now)}. ${flowed(outage.message)}`
   );
 }
 

@@ -6,6 +6,6 @@ import { builtinRegistry } from "../../registry.ts";
 
 export const action: Action<{ force?: boolean }> = async ({ flags }) => {
   const scheduler = readChoice("--scheduler", flags.scheduler, builtinRegistry.schedulerNames);
-  const path = initConfig({ scheduler, profile: flags.profile, force: flags.force });
+  const path = initConfig({ scheduler, profile: flags.profile, host: flags.host, force: flags.force });
   await printResult(flags, { path }, () => [`Wrote ${path}`]);
 };

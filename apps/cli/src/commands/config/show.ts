@@ -16,9 +16,12 @@ export const action: Action = async ({ flags }) => {
     registry: builtinRegistry,
     profile: flags.profile,
     scheduler: flags.scheduler,
+    host: flags.host,
   });
   profile.warnings.forEach(warn);
-  const found = profile.options.scheduler ? null : await detect(profile.options.registry);
+  // Showing the config is not worth a login.
+  const found =
+    profile.options.scheduler || profile.options.host ? null : await detect(profile.options.registry);
   const settings = profile
     .settings()
     .map(({ path, value, source }) =>
