@@ -26,8 +26,11 @@ export function createRun(host: Host, options: SlurmOptions): Run {
   const isPinned = pinned && host.alias === null;
   const unset = [...(cluster || isPinned ? CLUSTER_VARIABLES : []), ...(isPinned ? CONF_VARIABLES : [])];
   const env = { ...(conf && { SLURM_CONF: conf }), ...(confServer && { SLURM_CONF_SERVER: confServer }) };
+  // sacctmgr has no such option: its database serves every cluster.
+  const clusterOption = (command: Command) =>
+    cluster && command !== "sacctmgr" ? [`--clusters=${cluster}`] : [];
   return (command, args, extra = PLAIN_OUTPUT) =>
-    host.exec(options[command] ?? command, cluster ? [`--clusters=${cluster}`, ...args] : args, {
+    host.exec(options[command] ?? command, [...clusterOption(command), ...args], {
       ...extra,
       unset: [...unset, ...(extra.unset ?? [])],
       env: { ...env, ...extra.env },

@@ -1,7 +1,10 @@
-import type { Connection, ConnectionContext } from "@hpc/core";
+import type { Connection, ConnectionContext, Environment, SubmitRequest } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import { accounts } from "./accounts.ts";
 import { createRun } from "./commands.ts";
 import { cancel, limits, setDependencies, setHeld } from "./control.ts";
+import { readEstimate } from "./estimate.ts";
+import { inventory } from "./inventory.ts";
 import type { SlurmOptions } from "./options.ts";
 import { ping } from "./ping.ts";
 import { createQuery } from "./query.ts";
@@ -13,21 +16,24 @@ export function connect({
   options = {},
 }: ConnectionContext<SlurmOptions> = {}): Connection {
   const run = createRun(host, options);
+  const sbatch = (flag: string, { script, path, cwd, env }: SubmitRequest, variables?: Environment) => {
+    const unset = variablesToUnset(script, env ?? (host.alias === null ? process.env : undefined));
+    const input = path === undefined ? script : undefined;
+    const file = path === undefined ? [] : [path.startsWith("-") ? `./${path}` : path];
+    return run("sbatch", [flag, ...file], { input, cwd, baseEnv: env, unset, env: variables });
+  };
   return {
-    async submit({ script, path, cwd, env }) {
-      const unset = variablesToUnset(script, env ?? (host.alias === null ? process.env : undefined));
-      const input = path === undefined ? script : undefined;
-      const file = path === undefined ? [] : [path.startsWith("-") ? `./${path}` : path];
-      return readSubmission(
-        await run("sbatch", ["--parsable", ...file], { input, cwd, baseEnv: env, unset }),
-      );
-    },
+    submit: async (request) => readSubmission(await sbatch("--parsable", request)),
+    estimateStart: async (request) =>
+      readEstimate(await sbatch("--test-only", request, { SLURM_TIME_FORMAT: "%s" })),
     query: createQuery(host, run, options.accounting ?? true),
     cancel: (jobs) => cancel(run, jobs),
     hold: (jobs) => setHeld(run, "uhold", jobs),
     release: (jobs) => setHeld(run, "release", jobs),
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
+    inventory: () => inventory(host, run),
+    accounts: () => accounts(host, run, options.accounting ?? true),
     ping: (daemon) => ping(run, options.accounting ?? true, daemon),
   };
 }

@@ -15,7 +15,7 @@ type Key = keyof JobSpec;
 const MEMORY: Key[] = ["mem", "memPerCpu"];
 
 /** The job keys that say what an option says. */
-const KEYS: Record<string, readonly Key[]> = {
+export const KEYS: Record<string, readonly Key[]> = {
   account: ["account"],
   array: ["array"],
   chdir: ["cwd"],
@@ -85,7 +85,7 @@ export function readNative(spec: JobSpec, managed?: Managed, cluster?: string): 
   };
 }
 
-function parseEntries(entries: readonly string[]): SbatchOption[] {
+export function parseEntries(entries: readonly string[]): SbatchOption[] {
   const words = entries.flatMap(entryWords);
   try {
     return parseOptions(words);
@@ -129,8 +129,12 @@ function findClash({ name, value = "" }: SbatchOption, spec: JobSpec): string | 
     (name === "mail-user" && spec.mail?.user && "mail.user") ||
     (Object.hasOwn(KEYS, name) && KEYS[name]?.find((rival) => spec[rival] !== undefined));
   if (!key) return undefined;
-  const written = key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const written = writtenKey(key);
   return `clashes with the key ${written}, which the job also sets. Use ${written} alone, or leave it out.`;
+}
+
+export function writtenKey(key: string): string {
+  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
 function refusal(at: number, problem: string): SpecError {

@@ -1,10 +1,11 @@
 import { type Duration, type Environment, fields, SpecError } from "@hpc/core";
 import * as z from "zod";
+import { type Habits, habitFields } from "./habits.ts";
 
-export type Command = "sbatch" | "squeue" | "sacct" | "scancel" | "scontrol";
+export type Command = "sbatch" | "squeue" | "sacct" | "sacctmgr" | "scancel" | "scontrol";
 
 /** How to reach one Slurm cluster. A key named after a command holds that command's path. */
-export interface SlurmOptions extends Readonly<Partial<Record<Command, string>>> {
+export interface SlurmOptions extends Habits, Readonly<Partial<Record<Command, string>>> {
   /** The cluster for `-M`, which needs the accounting daemon. */
   readonly cluster?: string;
   /** The path of `slurm.conf`. */
@@ -25,6 +26,7 @@ export const optionsSchema: z.ZodType<SlurmOptions> = /* @__PURE__ */ z.lazy(() 
     sbatch: line,
     squeue: line,
     sacct: line,
+    sacctmgr: line,
     scancel: line,
     scontrol: line,
     cluster: fields.text(readCluster).optional(),
@@ -33,6 +35,7 @@ export const optionsSchema: z.ZodType<SlurmOptions> = /* @__PURE__ */ z.lazy(() 
     accounting: fields.boolean().optional(),
     timeout: fields.duration().optional(),
     pinned: fields.boolean().optional(),
+    ...habitFields(),
   });
 });
 

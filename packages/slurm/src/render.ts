@@ -1,6 +1,7 @@
 import { type JobSpec, type Managed, type Rendered, type RenderOptions, SpecError } from "@hpc/core";
 import { jobName, parseArray, parseSignal, renderBody } from "@hpc/core/script";
 import { formatDependencies } from "./dependencies.ts";
+import { applyHabits } from "./habits.ts";
 import { escapePath, toSlurmPattern } from "./log-path.ts";
 import { type Native, readNative } from "./native.ts";
 import type { SlurmOptions } from "./options.ts";
@@ -28,10 +29,12 @@ const EDGES = {
 export function render(spec: JobSpec, { managed, options }: RenderOptions<SlurmOptions> = {}): Rendered {
   refuseOversized(spec);
   const native = readNative(spec, managed, options?.cluster);
-  const gres = gresValue(spec, native);
-  const directives = [
+  const gpus = gpuRequest(spec);
+  const isPerNode = options?.gpuFlag === "gpus-per-node";
+  const gres = isPerNode ? undefined : gresValue(gpus, native);
+  const asked = [
     ...format(requests(spec, native)),
-    ...format({ gres: !native.find("gres") && gres }),
+    ...format({ gres: !native.find("gres") && gres, "gpus-per-node": isPerNode && gpus }),
     ...format(managed ? managedValues(spec, managed, native) : standaloneValues(spec, options)),
     ...native.entries,
     // sbatch keeps the last of a repeated option, so these follow the user's own.
@@ -39,12 +42,13 @@ export function render(spec: JobSpec, { managed, options }: RenderOptions<SlurmO
       gres: native.find("gres") && gres,
       begin: Boolean(managed?.delaySeconds) && `now+${Math.ceil(managed?.delaySeconds ?? 0)}`,
     }),
-    ...native.components,
   ];
+  const fitted = applyHabits(asked, spec, options);
+  const directives = [...fitted.directives, ...native.components];
   const header = ["#!/bin/bash", ...directives.map((directive) => `#SBATCH ${directive}`)].join("\n");
   return {
     script: `${header}\n\n${managed ? managed.body : standaloneBody(spec)}`,
-    warnings: [...requestWarnings(spec), ...(managed ? [] : standaloneWarnings(spec))],
+    warnings: [...requestWarnings(spec), ...fitted.warnings, ...(managed ? [] : standaloneWarnings(spec))],
   };
 }
 
@@ -75,8 +79,7 @@ function requests(spec: JobSpec, native: Native): Values {
   };
 }
 
-/** `--gres`, because some sites refuse `--gpus-per-node`. It keeps the user's other generic resources. */
-function gresValue({ gpus, gpuType }: JobSpec, native: Native): string | undefined {
+function gpuRequest({ gpus, gpuType }: JobSpec): string | undefined {
   if (!gpus) return undefined;
   if (gpuType && /[\s,:]/.test(gpuType)) {
     throw new SpecError(
@@ -84,8 +87,14 @@ function gresValue({ gpus, gpuType }: JobSpec, native: Native): string | undefin
       { path: ["gpuType"] },
     );
   }
+  return gpuType ? `${gpuType}:${gpus}` : `${gpus}`;
+}
+
+/** `--gres` by default, because some sites refuse `--gpus-per-node`. It keeps the user's other generic resources. */
+function gresValue(gpus: string | undefined, native: Native): string | undefined {
+  if (!gpus) return undefined;
   const others = native.find("gres")?.value?.replace(/^none$/i, "");
-  return [gpuType ? `gpu:${gpuType}:${gpus}` : `gpu:${gpus}`, others].filter(Boolean).join(",");
+  return [`gpu:${gpus}`, others].filter(Boolean).join(",");
 }
 
 function managedValues(spec: JobSpec, managed: Managed, native: Native): Values {
