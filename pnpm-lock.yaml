@@ -85,6 +85,12 @@ importers:
       '@hpc/slurm':
         specifier: workspace:^
         version: link:../../packages/slurm
+      '@hpc/topology':
+        specifier: workspace:^
+        version: link:../../packages/topology
+      '@hpc/workflow':
+        specifier: workspace:^
+        version: link:../../packages/workflow
       '@hpc/xsub':
         specifier: workspace:^
         version: link:../../packages/xsub
@@ -112,6 +118,9 @@ importers:
       '@hpc/store':
         specifier: workspace:^
         version: link:../store
+      '@hpc/topology':
+        specifier: workspace:^
+        version: link:../topology
       devalue:
         specifier: ^5.1.1
         version: 5.9.4
@@ -324,9 +333,6 @@ importers:
       '@hpc/core':
         specifier: workspace:^
         version: link:../core
-      yaml:
-        specifier: ^2.9.1
-        version: 2.9.1
       zod:
         specifier: ^4.6.7
         version: 4.6.7

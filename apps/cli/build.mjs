@@ -1,5 +1,5 @@
-import { chmodSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -35,12 +35,23 @@ const { outputFiles } = await build({
   write: false,
 });
 
+// @hpc/topology looks for the presets beside its code.
+const presetSource = join(here, "../../presets");
+const presetCopy = join(outdir, "presets");
+const yamlIn = (folder) => readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".yaml"));
+const presets = yamlIn(presetSource);
+const presetFiles = presets.map((name) => ({
+  path: join(presetCopy, name),
+  contents: readFileSync(join(presetSource, name)),
+}));
+
 // Jobs may start these files at any moment, so each is replaced whole and the folder is never emptied.
-mkdirSync(outdir, { recursive: true });
-for (const { path, contents } of outputFiles) {
+for (const { path, contents } of [...presetFiles, ...outputFiles]) {
+  mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.tmp`, contents);
   renameSync(`${path}.tmp`, path);
 }
+for (const name of yamlIn(presetCopy)) if (!presets.includes(name)) rmSync(join(presetCopy, name));
 for (const name of ["hpc", "xsub", "xstat", "xdel"]) chmodSync(join(outdir, `${name}.js`), 0o755);
 const current = new Set(outputFiles.map(({ path }) => basename(path)));
 // Set while tests or jobs are running the last build, whose chunks they may yet load.

@@ -1,0 +1,31 @@
+import { suggest } from "@hpc/core";
+
+/** Whether a name matches one of the patterns, in which `*` stands for any text. */
+export function matchesAny(patterns: readonly string[] | undefined, name: string | undefined): boolean {
+  if (name === undefined) return false;
+  return (patterns ?? []).some((pattern) => {
+    const parts = pattern.split(/\*+/).map((part) => part.replace(/[^\w]/g, "\\$&"));
+    return new RegExp(`^${parts.join(".*")}$`).test(name);
+  });
+}
+
+export function namesOf(entries: readonly { name?: string }[] = []): string[] {
+  return entries.flatMap(({ name }) => name ?? []);
+}
+
+export function named<Entry extends { name?: string }>(
+  entries: readonly Entry[] | undefined,
+  name: string | null | undefined,
+): Entry | undefined {
+  return name ? entries?.find((entry) => entry.name === name) : undefined;
+}
+
+export function didYouMean(word: string, known: readonly string[]): string {
+  const near = suggest(word, known);
+  if (near) return `Did you mean ${near}?`;
+  return known.length ? `Choose from: ${known.join(", ")}.` : "Add it there.";
+}
+
+export function snakeCase(key: string): string {
+  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}

@@ -1,0 +1,63 @@
+import { Duration, type JobSpec, Memory } from "@hpc/core";
+import { gpuCeiling, memoryCeiling } from "./ceilings.ts";
+import { findReservation, sitesFor } from "./choices.ts";
+import { gpusCalled } from "./demand.ts";
+import { findObstacles } from "./fit.ts";
+import { named } from "./names.ts";
+import type { Preset } from "./preset.ts";
+import { tightestFirst } from "./rank.ts";
+import { limitOf, type Site, siteOf } from "./site.ts";
+
+/** How large one job could grow on a partition. A limit that is left out is unlimited or unknown. */
+export interface PartitionLimits {
+  /** Null where jobs name no partition. */
+  name: string | null;
+  /** Per node. */
+  maxMem?: Memory;
+  maxMemPerCpu?: Memory;
+  maxTime?: Duration;
+  /** Per node. */
+  maxGpus?: number;
+  preemptible?: boolean;
+  /** Whether the job may be moved here without naming it. */
+  mayEscalateTo: boolean;
+}
+
+/** What a policy may change. */
+const GROWN: readonly string[] = ["mem", "memPerCpu", "time"];
+
+/** The job's own partition, and those that it could use but for memory, time and GPU count. Tightest first. */
+export function partitionLimits(spec: JobSpec, preset: Preset): PartitionLimits[] {
+  const account = named(preset.accounts, spec.account) ?? (spec.account ? { name: spec.account } : undefined);
+  const sites = sitesFor(spec, preset, [account]);
+  if (spec.partition && !named(preset.partitions, spec.partition)) {
+    sites.push(siteOf(spec, preset, account, { name: spec.partition }));
+  }
+  return tightestFirst(sites, preset).flatMap((site) => {
+    const isUsable = findObstacles(site, preset).every(
+      ({ key, excess }) =>
+        GROWN.includes(key) ||
+        (key === "gpus" && gpuCeiling(site, preset) < site.demand.gpusPerNode && Number.isFinite(excess)),
+    );
+    if (!isUsable && site.name !== (spec.partition ?? null)) return [];
+    const mayEscalateTo = isUsable && site.qos === spec.qos && !findReservation(site, sites, preset);
+    return { name: site.name, ...ceilings(site, spec, preset), mayEscalateTo };
+  });
+}
+
+function ceilings(site: Site, spec: JobSpec, preset: Preset) {
+  const [gpu] = gpusCalled(preset, spec.gpuType);
+  // Where requests are ignored, a job has its GPUs' share of the node and can have no more.
+  const share =
+    (preset.ignoresMem && gpu?.mem && gpu.mem.bytes * site.demand.gpusPerNode) || Number.POSITIVE_INFINITY;
+  const mem = Math.min(memoryCeiling(site, preset), share);
+  const [memPerCpu, time] = [limitOf(site, "maxMemPerCpu"), limitOf(site, "maxTime")];
+  const gpus = gpu?.sliceOf ? 1 : gpuCeiling(site, preset);
+  return {
+    ...(Number.isFinite(mem) && { maxMem: Memory.bytes(mem) }),
+    ...(Number.isFinite(memPerCpu) && { maxMemPerCpu: Memory.bytes(memPerCpu) }),
+    ...(Number.isFinite(time) && { maxTime: Duration.milliseconds(time) }),
+    ...(Number.isFinite(gpus) && { maxGpus: gpus }),
+    ...(site.partition?.preemptible && { preemptible: true }),
+  };
+}
