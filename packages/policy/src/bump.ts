@@ -1,4 +1,5 @@
 import { Duration, type Failure, type JobSpec, Memory, mergeJobSettings } from "@hpc/core";
+import { ceiling, cpusPerNode, currentPartition, titleOf } from "./limits.ts";
 import type { Outcome, Situation, StepOf } from "./step.ts";
 
 const MIB = 2 ** 20;
@@ -9,19 +10,39 @@ const PEAK_HEADROOM = 1.2;
 // Where an uncapped bump stops, so that no list of steps can overflow a unit.
 const MOST = { bytes: 2 ** 50, milliseconds: 3650 * 86_400_000, gpus: 1_000_000 };
 
-export function bumpMemory({ factor, max }: StepOf<"bump_mem">, { spec, failure }: Situation): Outcome {
+export function bumpMemory({ factor, max }: StepOf<"bump_mem">, situation: Situation): Outcome {
+  const { spec, failure } = situation;
   if (failure.cause === "GPU_OUT_OF_MEMORY") return skip("bump_mem cannot add GPU memory");
   if (failure.cause !== "OUT_OF_MEMORY") return skip("bump_mem is only for a job that ran out of memory");
   const base = findMemory(spec, failure);
   if (!base) return skip("bump_mem has no request, grant or peak to grow, so the job must set mem");
 
-  const { key, amount, origin } = base;
+  const { key } = base;
   const noun = key === "mem" ? "memory" : "memory per CPU";
-  const peak = (failure.peakMemory?.bytes ?? 0) / (key === "mem" ? 1 : cpusPerNode(spec, failure));
-  const wanted = Math.max(amount.bytes * factor, peak * PEAK_HEADROOM, (amount.mebibytes + 1) * MIB);
+  const shares = key === "mem" ? 1 : cpusPerNode(spec, failure);
+  const peak = (failure.peakMemory?.bytes ?? 0) / shares;
+  const grow = (from: Memory) =>
+    Math.max(from.bytes * factor, peak * PEAK_HEADROOM, (from.mebibytes + 1) * MIB);
   const cap = Memory.mebibytes(Math.floor((max?.bytes ?? MOST.bytes) / MIB));
-  const next = Memory.mebibytes(Memory.bytes(Math.min(wanted, cap.bytes)).mebibytes);
-  if (next.mebibytes <= amount.mebibytes) return atCap(`${noun} is`, amount.compare(max ?? cap), max ?? cap);
+  const here = currentPartition(situation);
+  const limit = Math.floor(ceiling(here, "mem", situation) / shares / MIB) * MIB;
+
+  // A scheduler may give more than was asked, and asking for that much would change nothing.
+  const granted = failure.granted?.[key];
+  const isOutgrown =
+    granted &&
+    granted.compare(base.amount) > 0 &&
+    granted.bytes >= Math.min(grow(base.amount), cap.bytes, limit);
+  const { amount, origin } = isOutgrown ? { amount: granted, origin: "the granted " } : base;
+  const next = Memory.mebibytes(Memory.bytes(Math.min(grow(amount), cap.bytes, limit)).mebibytes);
+  if (limit < cap.bytes && limit <= Math.max(amount.bytes, peak)) {
+    const seen =
+      limit > amount.bytes ? `, and the job was seen to use ${Memory.bytes(peak).toRoundedString()}` : "";
+    return skip(`${titleOf(here)} allows no more than ${Memory.bytes(limit)} of ${noun}${seen}`);
+  }
+  if (next.mebibytes <= amount.mebibytes) {
+    return atCap(`${isOutgrown ? "the granted " : ""}${noun} is`, amount.compare(max ?? cap), max ?? cap);
+  }
   return {
     applies: true,
     spec: mergeJobSettings(spec, { [key]: next }),
@@ -29,23 +50,38 @@ export function bumpMemory({ factor, max }: StepOf<"bump_mem">, { spec, failure 
   };
 }
 
-export function bumpTime({ factor, max }: StepOf<"bump_time">, { spec, failure }: Situation): Outcome {
+export function bumpTime({ factor, max }: StepOf<"bump_time">, situation: Situation): Outcome {
+  const { spec, failure } = situation;
   if (failure.cause !== "TIME_LIMIT") return skip("bump_time is only for a job that ran out of time");
-  const time = spec.time ?? failure.granted?.time;
-  if (!time?.milliseconds) return skip("bump_time has no time limit to grow, so the job must set time");
+  const granted = failure.granted?.time;
+  const asked = spec.time ?? granted;
+  if (!asked?.milliseconds) return skip("bump_time has no time limit to grow, so the job must set time");
 
-  const wanted = Math.max(time.milliseconds * factor, (time.seconds + 1) * 1000);
+  const grow = (from: Duration) => Math.max(from.milliseconds * factor, (from.seconds + 1) * 1000);
   const cap = Duration.seconds(Math.floor((max?.milliseconds ?? MOST.milliseconds) / 1000));
-  const next = Duration.seconds(Duration.milliseconds(Math.min(wanted, cap.milliseconds)).seconds);
-  if (next.seconds <= time.seconds) return atCap("the time limit is", time.compare(max ?? cap), max ?? cap);
+  const here = currentPartition(situation);
+  const limit = Math.floor(ceiling(here, "time", situation) / 1000) * 1000;
+
+  // Schedulers round a limit up, so that twice 5s may be the same minute again.
+  const isOutgrown =
+    granted &&
+    granted.compare(asked) > 0 &&
+    granted.milliseconds >= Math.min(grow(asked), cap.milliseconds, limit);
+  const time = isOutgrown ? granted : asked;
+  const next = Duration.seconds(Duration.milliseconds(Math.min(grow(time), cap.milliseconds, limit)).seconds);
+  if (next.seconds <= time.seconds) {
+    if (limit < cap.milliseconds) return skip(`${titleOf(here)} allows no more than ${next} of time`);
+    return atCap(`the ${isOutgrown ? "granted " : ""}time limit is`, time.compare(max ?? cap), max ?? cap);
+  }
   return {
     applies: true,
     spec: mergeJobSettings(spec, { time: next }),
-    change: `with a time limit of ${next}, up from ${spec.time ? "" : "the granted "}${time}`,
+    change: `with a time limit of ${next}, up from ${time === spec.time ? "" : "the granted "}${time}`,
   };
 }
 
-export function bumpGpus({ add, max }: StepOf<"bump_gpus">, { spec, failure }: Situation): Outcome {
+export function bumpGpus({ add, max }: StepOf<"bump_gpus">, situation: Situation): Outcome {
+  const { spec, failure } = situation;
   if (failure.cause !== "GPU_OUT_OF_MEMORY") {
     return skip("bump_gpus is only for a job that ran out of GPU memory");
   }
@@ -54,7 +90,11 @@ export function bumpGpus({ add, max }: StepOf<"bump_gpus">, { spec, failure }: S
 
   const cap = max ?? MOST.gpus;
   if (gpus >= cap) return atCap("the GPU count is", gpus - cap, cap);
-  const next = Math.min(Math.ceil(gpus) + add, cap);
+  const here = currentPartition(situation);
+  const limit = ceiling(here, "gpus", situation);
+  if (gpus >= limit)
+    return skip(`${titleOf(here)} allows no more than ${limit} GPU${limit === 1 ? "" : "s"}`);
+  const next = Math.min(Math.ceil(gpus) + add, cap, limit);
   return {
     applies: true,
     spec: mergeJobSettings(spec, { gpus: next }),
@@ -73,11 +113,6 @@ function findMemory(spec: JobSpec, { granted, peakMemory }: Failure) {
   ] as const;
   for (const [key, amount, origin] of candidates) if (amount?.bytes) return { key, amount, origin };
   return null;
-}
-
-function cpusPerNode(spec: JobSpec, { granted }: Failure): number {
-  const tasks = spec.tasksPerNode ?? Math.ceil((spec.tasks ?? 1) / (spec.nodes ?? 1));
-  return granted?.cpus || (spec.cpus ?? 1) * tasks;
 }
 
 function atCap(subject: string, excess: number, cap: Memory | Duration | number): Outcome {

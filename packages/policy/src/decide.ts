@@ -4,7 +4,7 @@ import { backoff, describePause } from "./backoff.ts";
 import { type DecideOptions, type Decision, giveUp } from "./decision.ts";
 import { parseList } from "./parse.ts";
 import { decideRetry } from "./retry.ts";
-import type { Situation, Step } from "./step.ts";
+import type { Situation } from "./step.ts";
 
 const DEFAULT_MAX_HOPS = 5;
 
@@ -24,7 +24,7 @@ const NEVER_RETRIED: Partial<Record<Cause | Failure["state"], string>> = {
 
 /** The next attempt's spec, or none, and why. The cause's list of steps decides; with no list, `retry` does. */
 export function decide(spec: JobSpec, failure: Failure, options: DecideOptions = {}): Decision {
-  const { attempt = 1, callbacks = {} } = options;
+  const { attempt = 1, callbacks = {}, partitions = [] } = options;
   const hops = options.hops ?? Math.max(0, attempt - 1 - (options.retries ?? 0));
   const retries = options.retries ?? Math.max(0, attempt - 1 - (options.hops ?? 0));
   const cause = failure.cause ?? (failure.state === "TIMED_OUT" ? "TIME_LIMIT" : null);
@@ -37,11 +37,11 @@ export function decide(spec: JobSpec, failure: Failure, options: DecideOptions =
   }
   if (final) return giveUp(final);
   if (!steps.length) return decideRetry(spec, failure, retries);
-  return decideBySteps(steps, hops, { spec, failure: { ...failure, cause }, attempt, callbacks });
+  return decideBySteps(hops, { spec, failure: { ...failure, cause }, attempt, callbacks, partitions, steps });
 }
 
-function decideBySteps(steps: Step[], hops: number, situation: Omit<Situation, "later">): Decision {
-  const { spec, failure } = situation;
+function decideBySteps(hops: number, situation: Omit<Situation, "later">): Decision {
+  const { spec, failure, steps } = situation;
   const maxHops = spec.maxHops ?? DEFAULT_MAX_HOPS;
   if (hops >= maxHops) return giveUp(`the limit on resubmissions is reached (max_hops is ${maxHops})`);
 

@@ -1,4 +1,5 @@
 import type { Duration, JobSpec } from "@hpc/core";
+import type { PartitionLimits } from "./limits.ts";
 import type { Callbacks, Step } from "./step.ts";
 
 /** What to do after a failure. `reason` is a sentence for people. */
@@ -31,6 +32,8 @@ export interface DecideOptions {
   /** Resubmissions so far by `retry`. */
   retries?: number;
   callbacks?: Callbacks;
+  /** The partitions that the job could use, its own among them, tightest first. */
+  partitions?: readonly PartitionLimits[];
 }
 
 export function giveUp(why: string, step: Step | null = null): Extract<Decision, { action: "fail" }> {

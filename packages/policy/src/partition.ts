@@ -1,22 +1,119 @@
-import { mergeJobSettings } from "@hpc/core";
+import { type Cause, type JobSpec, mergeJobSettings } from "@hpc/core";
+import { bumpGpus, bumpMemory, bumpTime } from "./bump.ts";
+import {
+  ceiling,
+  currentPartition,
+  type PartitionLimits,
+  type Resource,
+  request,
+  titleOf,
+} from "./limits.ts";
 import type { Outcome, Situation, StepOf } from "./step.ts";
 
-export function escalatePartition(step: StepOf<"escalate_partition">, { spec, later }: Situation): Outcome {
-  const { partition: current, ...rest } = spec;
-  if (step.partition === null) {
-    if (!current) return { applies: false, why: "escalate_partition has no partition to leave or to go to" };
-    return {
-      applies: true,
-      spec: mergeJobSettings(rest),
-      change: `with no partition, instead of ${current}`,
-    };
-  }
+const RAN_OUT: Partial<Record<Cause, Resource>> = {
+  OUT_OF_MEMORY: "mem",
+  TIME_LIMIT: "time",
+  GPU_OUT_OF_MEMORY: "gpus",
+};
+
+const NOUNS: Record<Resource, string> = { mem: "memory", time: "time", gpus: "GPUs" };
+
+export function escalatePartition(step: StepOf<"escalate_partition">, situation: Situation): Outcome {
+  if (step.partition !== null) return moveToNamed(step.partition, situation);
+  if (situation.partitions.length) return moveToLarger(situation);
+  const { partition: current, ...rest } = situation.spec;
+  if (!current) return skip("escalate_partition has no partition to leave or to go to");
+  return { applies: true, spec: mergeJobSettings(rest), change: `with no partition, instead of ${current}` };
+}
+
+function moveToNamed(name: string, situation: Situation): Outcome {
+  const { spec, later, partitions } = situation;
   // Each failure starts from the first step, which would send the job back down a ladder of partitions.
-  const isThere = [step, ...later].some((each) => each.kind === step.kind && each.partition === current);
-  if (isThere) return { applies: false, why: `the job is already on partition ${current}` };
+  const ladder = [name, ...later.map((each) => each.kind === "escalate_partition" && each.partition)];
+  if (spec.partition && ladder.includes(spec.partition)) {
+    return skip(`the job is already on partition ${spec.partition}`);
+  }
+  const target = partitions.find((each) => each.name === name);
+  const short = target && findShortage(target, situation);
+  if (short) return skip(`partition ${name} allows less ${NOUNS[short]} than the job asks for`);
+  return move(name, target && regrow(target, situation), situation);
+}
+
+function moveToLarger(situation: Situation): Outcome {
+  const { failure, partitions } = situation;
+  const here = currentPartition(situation);
+  const resource = failure.cause ? RAN_OUT[failure.cause] : undefined;
+  const others = partitions.filter(
+    (each) => each !== here && each.mayEscalateTo && !findShortage(each, situation),
+  );
+
+  if (!resource) {
+    if (failure.cause !== "PREEMPTED") return skip("escalate_partition is of no help after a node failure");
+    const safe = others.find(({ preemptible }) => !preemptible);
+    if (!safe) return skip("no other partition that fits the job is safe from preemption");
+    return move(safe.name, undefined, situation);
+  }
+
+  const room = (limits: PartitionLimits | undefined) => ceiling(limits, resource, situation);
+  const seen = resource === "mem" ? (failure.peakMemory?.bytes ?? 0) : 0;
+  const larger = others.filter(
+    (each) => room(each) > Math.max(here ? room(here) : 0, request(resource, situation), seen),
+  );
+  if (!larger.length)
+    return skip(`no partition that fits the job allows more ${NOUNS[resource]} than ${titleOf(here)}`);
+
+  // The same request would be killed again anywhere.
+  const wish = regrow({ name: null, mayEscalateTo: true }, situation);
+  if (!wish?.applies && request(resource, situation)) {
+    return skip(`escalate_partition would gain nothing, as the job may ask for no more ${NOUNS[resource]}`);
+  }
+  const wanted = wish?.applies ? request(resource, { spec: wish.spec, failure }) : 0;
+  const isNoWorse = (each: PartitionLimits) =>
+    (!each.preemptible || here?.preemptible) &&
+    ceiling(each, "time", situation) >= ceiling(here, "time", situation);
+  const ample = larger.filter((each) => room(each) >= wanted);
+  const target = ample.find(isNoWorse) ?? ample[0] ?? larger.reduce((a, b) => (room(b) > room(a) ? b : a));
+  return move(target.name, regrow(target, situation), situation);
+}
+
+/** Grows what ran out as far as `target` allows: by the list's own bump, or else by that bump's defaults. */
+function regrow(target: PartitionLimits, situation: Situation): Outcome | undefined {
+  const { spec, failure, steps } = situation;
+  const there = { ...situation, partitions: [{ ...target, name: spec.partition ?? null }] };
+  switch (failure.cause) {
+    case "OUT_OF_MEMORY":
+      return bumpMemory(
+        steps.findLast((each) => each.kind === "bump_mem") ?? { kind: "bump_mem", factor: 1.5, max: null },
+        there,
+      );
+    case "TIME_LIMIT":
+      return bumpTime(
+        steps.findLast((each) => each.kind === "bump_time") ?? { kind: "bump_time", factor: 2, max: null },
+        there,
+      );
+    case "GPU_OUT_OF_MEMORY":
+      return bumpGpus(
+        steps.findLast((each) => each.kind === "bump_gpus") ?? { kind: "bump_gpus", add: 1, max: null },
+        there,
+      );
+  }
+}
+
+function move(name: string | null, grown: Outcome | undefined, { spec }: Situation): Outcome {
+  const { partition: current, ...rest }: JobSpec = grown?.applies ? grown.spec : spec;
+  const where = `${name ? `on partition ${name}` : "with no partition"}${current ? `, instead of ${current}` : ""}`;
   return {
     applies: true,
-    spec: mergeJobSettings(spec, { partition: step.partition }),
-    change: `on partition ${step.partition}${current ? `, instead of ${current}` : ""}`,
+    spec: mergeJobSettings(rest, { partition: name ?? undefined }),
+    change: grown?.applies ? `${where}, ${grown.change}` : where,
   };
+}
+
+function findShortage(limits: PartitionLimits, situation: Situation): Resource | undefined {
+  const resources = Object.keys(NOUNS) as Resource[];
+  return resources.find((each) => request(each, situation) > ceiling(limits, each, situation));
+}
+
+function skip(why: string): Outcome {
+  return { applies: false, why };
 }

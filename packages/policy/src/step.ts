@@ -1,4 +1,5 @@
 import type { Duration, Failure, JobSpec, Memory, RepairCallback } from "@hpc/core";
+import type { PartitionLimits } from "./limits.ts";
 
 /** One entry of `on_oom`, `on_timeout` or `on_preempt`. */
 export type Step =
@@ -20,7 +21,9 @@ export interface Situation {
   failure: Failure;
   attempt: number;
   callbacks: Callbacks;
-  /** The steps that follow this one in its list. */
+  partitions: readonly PartitionLimits[];
+  /** The whole list that this step is in, and the steps that follow it there. */
+  steps: readonly Step[];
   later: readonly Step[];
 }
 
