@@ -3,6 +3,8 @@ export interface CommonFlags {
   scheduler?: string;
   profile?: string;
   host?: string;
+  /** Only some commands take it. */
+  cluster?: string;
   json?: boolean;
   debug?: boolean;
 }

@@ -68,6 +68,7 @@ export function createNarrator(client: Pick<Client, "on">): Narrator {
 /** Says what a user should know of a job just after submitting it, and returns the exit status. */
 export function reportSubmission(job: JobStatus): number {
   job.warnings.forEach(warn);
+  for (const text of job.notes) note(text);
   const isRejected = job.cause === "REJECTED";
   const news = isRejected ? pastNews(job, Date.now()).slice(-1) : presentNews(job, Date.now());
   for (const { lines } of news) note(...lines);

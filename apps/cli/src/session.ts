@@ -28,16 +28,20 @@ export async function loadProfile(
   flags: CommonFlags,
   { jobVariables = false } = {},
 ): Promise<ResolvedProfile> {
-  const { profile, scheduler, host } = flags;
-  const choice = { registry: builtinRegistry, profile, scheduler, host, jobVariables };
+  const { profile, scheduler, host, cluster } = flags;
+  const choice = { registry: builtinRegistry, profile, scheduler, host, cluster, jobVariables };
   const resolved = await resolveProfile(await loadConfig(), choice);
   resolved.warnings.forEach(warn);
   return resolved;
 }
 
 export function clientOptions(flags: CommonFlags, { options }: ResolvedProfile): ClientOptions {
+  return { ...options, ...programOptions(flags) };
+}
+
+/** What this program adds to any profile. */
+export function programOptions(flags: CommonFlags): Pick<ClientOptions, "onCommand" | "entryPoint"> {
   return {
-    ...options,
     onCommand: flags.debug ? printTrace : undefined,
     entryPoint: fileURLToPath(new URL("follow-up.js", import.meta.url)),
   };

@@ -3,6 +3,7 @@ import { hasCommand } from "@hpc/host";
 import { connect } from "./connection.ts";
 import { readLog } from "./kill-lines.ts";
 import { optionsSchema, pin, type SlurmOptions } from "./options.ts";
+import { overridingVariables } from "./overriding.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
@@ -68,6 +69,7 @@ export const slurm: Scheduler<SlurmOptions> = {
   render,
   readDirectives,
   readLog,
+  overridingVariables,
   detect,
   pin,
   connect,

@@ -1,4 +1,5 @@
 import { SpecError } from "@hpc/core";
+import { explainFirst, preview } from "../explain.ts";
 import { readInputs } from "../input/inputs.ts";
 import { withJob } from "../input/job.ts";
 import { readLength } from "../input/values.ts";
@@ -9,9 +10,15 @@ import { moveWorkOn } from "../session.ts";
 import { printScript } from "../views/script.ts";
 import { waitAloud } from "../waiting.ts";
 
-export const action: Action<{ inputs: string; wait?: boolean; timeout?: string; dryRun?: boolean }> = async (
-  invocation,
-) => {
+interface Flags {
+  inputs: string;
+  wait?: boolean;
+  timeout?: string;
+  dryRun?: boolean;
+  explain?: boolean;
+}
+
+export const action: Action<Flags> = async (invocation) => {
   const { flags, operands } = invocation;
   const timeout = readLength("--timeout", flags.timeout);
   if (timeout && !flags.wait) {
@@ -26,7 +33,8 @@ export const action: Action<{ inputs: string; wait?: boolean; timeout?: string; 
   }
   return withJob(invocation, async (client, input) => {
     const inputs = await readInputs(flags.inputs);
-    if (flags.dryRun) return printScript(flags, await client.dryRun(input, inputs));
+    if (flags.dryRun) return printScript(flags, await preview(flags, () => client.dryRun(input, inputs)));
+    await explainFirst(flags, client, input);
     const job = await client.map(input, inputs);
     const waits = flags.wait && job.status().cause !== "REJECTED";
     // The id comes at once, but the one JSON value is the job as it ends.

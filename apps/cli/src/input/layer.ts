@@ -17,7 +17,9 @@ export async function located<Result>(locate: Locate, work: () => Result | Promi
     // By code and not by class: a plugin throws the errors of its own copy of @hpc/core.
     const { code, place, path, problem } = Object(error) as SpecError;
     const found = code === "SPEC" && !place && locate(path);
-    throw found ? new SpecError(problem, { path, place: found }) : error;
+    if (!found) throw error;
+    // The candidates of a job that fits nowhere go along.
+    throw Object.assign(new SpecError(problem, { path, place: found }), error, { place: found });
   }
 }
 

@@ -20,6 +20,8 @@ export interface Definition {
   operands?: string;
   /** It takes `[FILE] [-- CMD...]` and the job flags. */
   takesJob?: boolean;
+  /** It runs when its family is named alone. */
+  isDefault?: boolean;
   summary: string;
   details?: string;
   flags?: readonly Flag[];

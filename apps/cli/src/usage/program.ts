@@ -2,6 +2,7 @@ import { Command, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import type { Invocation } from "../invocation.ts";
 import { printableLines } from "../output/printable.ts";
+import { CLUSTER_COMMANDS } from "./cluster.ts";
 import type { Definition, Family, Flag } from "./definition.ts";
 import { JOB_FLAGS } from "./job-flags.ts";
 import { SUBMITTING } from "./submitting.ts";
@@ -12,6 +13,7 @@ const COMMANDS = {
   "Start jobs:": SUBMITTING,
   "Watch them:": WATCHING,
   "Steer them:": STEERING,
+  "Know the cluster:": CLUSTER_COMMANDS,
   "Upkeep:": UPKEEP,
 };
 
@@ -56,7 +58,8 @@ function addCommand(
   args: readonly string[],
   dispatch: Dispatch,
 ) {
-  const command = parent.command(entry.name).summary(entry.summary);
+  const isDefault = "isDefault" in entry && entry.isDefault;
+  const command = parent.command(entry.name, { isDefault }).summary(entry.summary);
   const sentence = `${entry.summary.charAt(0).toUpperCase()}${entry.summary.slice(1)}.`;
   if ("members" in entry) {
     command.description(sentence).helpCommand(false);
@@ -69,7 +72,7 @@ function addCommand(
   if (entry.operands) command.arguments(entry.operands);
   if (entry.takesJob) command.usage("[FILE] [options] [-- CMD...]").allowExcessArguments();
   // Defining hundreds of flags for commands that are not named would slow every start.
-  if (!args.includes(entry.name)) return;
+  if (!args.includes(isDefault ? parent.name() : entry.name)) return;
   const flags = [...(entry.flags ?? []), ...COMMON_FLAGS, ...(entry.takesJob ? JOB_FLAGS : [])];
   addFlags(command, flags).action(() => {
     const words = entry.takesJob ? wordsAfterDashes(args, command.args) : [];

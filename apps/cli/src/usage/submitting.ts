@@ -1,8 +1,14 @@
+import { CLUSTER } from "./cluster.ts";
 import type { Definition, Flag } from "./definition.ts";
 
 const FILE = "FILE is a job file (YAML or JSON), a batch script, or - for standard input. Flags outrank it.";
 
 const DRY_RUN: Flag = { usage: "--dry-run", help: "print the script that would be sent, and store nothing" };
+
+const PLACING: readonly Flag[] = [
+  CLUSTER,
+  { usage: "--explain", help: "show each account and partition, and why it won or lost" },
+];
 
 export const TIMEOUT: Flag = {
   usage: "--timeout <length>",
@@ -15,7 +21,7 @@ export const SUBMITTING: readonly Definition[] = [
     takesJob: true,
     summary: "submit a job, stream its logs and see it through",
     details: `${FILE} The exit status is the program's. Ctrl-C leaves the job running.`,
-    flags: [TIMEOUT],
+    flags: [TIMEOUT, ...PLACING],
     examples: [
       'hpc run --mem 4G --time 1h --on-oom "bump_mem(2x, max=32G)" -- python train.py',
       "hpc run job.yaml --gpus 2",
@@ -28,7 +34,7 @@ export const SUBMITTING: readonly Definition[] = [
     takesJob: true,
     summary: "submit a job and print its id",
     details: FILE,
-    flags: [DRY_RUN],
+    flags: [DRY_RUN, ...PLACING],
     examples: [
       "id=$(hpc submit job.yaml --unattended)",
       'hpc submit --after-success "$id" -- python report.py',
@@ -46,6 +52,7 @@ export const SUBMITTING: readonly Definition[] = [
       { usage: "--wait", help: "wait for the end, and exit 1 unless every task succeeds" },
       TIMEOUT,
       DRY_RUN,
+      ...PLACING,
     ],
     examples: [
       "hpc map --inputs samples.txt --mem 2G --max-parallel 50 -- ./align {}",
@@ -58,7 +65,11 @@ export const SUBMITTING: readonly Definition[] = [
     takesJob: true,
     summary: "print a batch script that runs by hand",
     details: FILE,
-    examples: ["hpc render job.yaml --scheduler slurm > job.sbatch"],
+    flags: PLACING,
+    examples: [
+      "hpc render job.yaml --scheduler slurm > job.sbatch",
+      "hpc render job.yaml --cluster mila --explain",
+    ],
     load: () => import("../commands/render.ts"),
   },
   {
@@ -77,6 +88,7 @@ export const SUBMITTING: readonly Definition[] = [
     name: "attach",
     operands: "<scheduler-id...>",
     summary: "adopt jobs that were submitted without hpc",
+    flags: [CLUSTER],
     examples: ["hpc attach 8503 8504"],
     load: () => import("../commands/attach.ts"),
   },

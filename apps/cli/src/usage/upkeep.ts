@@ -1,3 +1,4 @@
+import { CLUSTER } from "./cluster.ts";
 import type { Definition, Family } from "./definition.ts";
 
 export const UPKEEP: readonly (Definition | Family)[] = [
@@ -15,6 +16,7 @@ export const UPKEEP: readonly (Definition | Family)[] = [
       {
         name: "show",
         summary: "print each effective value, and where it came from",
+        flags: [CLUSTER],
         examples: ["hpc config show --profile gpu"],
         load: () => import("../commands/config/show.ts"),
       },

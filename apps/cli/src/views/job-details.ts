@@ -36,6 +36,10 @@ export function jobDetails(job: JobDetails, now = Date.now()): Line[] {
     ...job.warnings.map((warning) => [toned("yellow", "  Warning: "), warning]),
     "",
     ...table(facts(job, now), "  "),
+    ...section(
+      "Chosen for it",
+      job.notes.map((text) => `  ${flowed(text)}`),
+    ),
     ...section("Failed tasks", failedTasks(job)),
     ...section("Attempts", hasStory(job) ? attempts(job.attempts, now) : []),
     ...section("Depends on", edges(job.dependencies)),

@@ -33,6 +33,7 @@ export function pastNews(job: JobStatus, now: number): PastNews[] {
       precedes: 1,
       lines: [[toned("yellow", "warning: "), flowed(key)]],
     })),
+    ...job.notes.map((key) => ({ key, precedes: 1, lines: [flowed(key)] })),
     ...job.attempts.flatMap((attempt) => attemptNews(job, attempt)),
     ...(isTerminal(job.state) ? [{ ...end, lines: ending(job, now) }] : []),
   ];

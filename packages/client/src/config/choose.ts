@@ -2,6 +2,7 @@ import { ConfigError, type Registry } from "@hpc/core";
 import type { Config } from "./load.ts";
 import { findName, unknownName } from "./names.ts";
 import type { Variables } from "./paths.ts";
+import { isPresetPath, NO_PRESET } from "./presets.ts";
 import type { Profile } from "./schema.ts";
 
 /** A value, and where it was given. */
@@ -14,22 +15,36 @@ interface Chosen {
   name: Given | null;
   scheduler: Given | null;
   host: Given | null;
+  preset: Given | null;
   profile: Profile;
   warnings: string[];
 }
 
-/** Settles the profile, the scheduler and the host: a flag outranks a variable, which outranks the config. */
+/** The preset that a flag or a variable names. */
+export function askedPreset(cluster: string | undefined, env: Variables): Given | null {
+  return given(cluster, "--cluster") ?? given(env.HPC_CLUSTER || null, "HPC_CLUSTER");
+}
+
+/**
+ * Settles the profile, scheduler, host and preset: a flag outranks a variable, which outranks the config.
+ * `implied` is the scheduler of the asked preset, which ranks as that preset does.
+ */
 export function choose(
   config: Config,
-  asked: { profile?: string; scheduler?: string; host?: string },
+  asked: { profile?: string; scheduler?: string; host?: string; cluster?: string },
   env: Variables,
+  implied?: string,
 ): Chosen {
+  const preset = askedPreset(asked.cluster, env);
   const scheduler =
-    given(asked.scheduler, "--scheduler") ?? given(env.HPC_SCHEDULER || null, "HPC_SCHEDULER");
+    given(asked.scheduler, "--scheduler") ??
+    given(asked.cluster && implied, "--cluster") ??
+    given(env.HPC_SCHEDULER || null, "HPC_SCHEDULER") ??
+    given(implied, "HPC_CLUSTER");
   const host = given(asked.host, "--host") ?? given(env.HPC_HOST || null, "HPC_HOST");
   const named = given(asked.profile, "--profile") ?? given(env.HPC_PROFILE || null, "HPC_PROFILE");
   const written = named ?? given(config.defaultProfile, config.locate(["defaultProfile"]));
-  const none = { name: null, scheduler, host, profile: {}, warnings: [] };
+  const none = { name: null, scheduler, host, preset, profile: {}, warnings: [] };
   if (!written) return none;
 
   const names = [...config.profiles.keys()];
@@ -41,12 +56,13 @@ export function choose(
       : `${config.path} does not exist: run hpc config init.`;
     throw new ConfigError(`${name.place}: ${unknownName("profile", name.value, names, remedy)}`);
   }
-  const own = (key: "scheduler" | "host") =>
+  const own = (key: "scheduler" | "host" | "preset") =>
     given(profile[key], config.locate(["profiles", name.value, key]));
   const chosen: Chosen = {
     name,
     scheduler: scheduler ?? own("scheduler"),
     host: host ?? own("host"),
+    preset: preset ?? own("preset"),
     profile,
     warnings: [],
   };
@@ -61,6 +77,14 @@ export function choose(
     overrule(scheduler, profile.scheduler, "options", "options");
   if (host && profile.host && host.value !== profile.host)
     overrule(host, profile.host, "sshArgs", "ssh_args");
+  // A file may well be a variant of the profile's preset, for the same cluster.
+  const isOtherCluster =
+    preset &&
+    profile.preset &&
+    preset.value !== profile.preset &&
+    [preset.value, profile.preset].every((value) => value !== NO_PRESET && !isPresetPath(value));
+  if (isOtherCluster && !chosen.warnings.length)
+    overrule(preset, profile.preset as string, "options", "options");
   // Its partitions and modules mean nothing to another scheduler or cluster.
   return chosen.warnings.length && !named ? none : chosen;
 }

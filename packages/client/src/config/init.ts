@@ -35,13 +35,14 @@ function template({
   const scalar = (text: string) => (/^\w[\w.-]*$/.test(text) ? text : JSON.stringify(text));
   const name = scalar(profile);
   return `# Settings for hpc. "hpc config show" prints what is in effect, and where each value came from.
-# A flag outranks a job file, which outranks an HPC_* variable, which outranks a profile.
+# A flag outranks a job file, which outranks an HPC_* variable, then a profile, then a preset.
 
 default_profile: ${name}
 
 profiles:
   ${name}:
     ${scheduler ? `scheduler: ${scheduler}` : "# scheduler: local            # left out: the one found on this machine"}
+    # preset: mila                # a name from "hpc presets", a file, or none; left out: the one detected
     # options: {}                 # the scheduler's own, such as the paths of its commands
     ${host ? `host: ${scalar(host)}` : "# host: cluster               # an SSH alias, to work from another machine"}
     # ssh_args: [-J, gateway]     # more arguments for ssh
@@ -60,6 +61,8 @@ profiles:
 
     # node: /usr/bin/node         # the Node that runs the follow-up jobs of "unattended"
     # follow_up: { time: 10m }    # and their resources
+
+# preset_paths: [presets]         # files and folders of your own presets
 
 # plugins:                        # package names or paths
 #   - ./my-plugin.mjs

@@ -20,6 +20,8 @@ export interface Config {
   defaultProfile: string | null;
   profiles: ReadonlyMap<string, Profile>;
   plugins: readonly string[];
+  /** As written. Null for the default, which is `presets` beside the config. */
+  presetPaths: readonly string[] | null;
   /** Where a camelCase key was written, as `file:line: key`. */
   locate(path: KeyPath): string;
 }
@@ -28,18 +30,22 @@ export interface Config {
 export async function loadConfig(source: ConfigSource = {}): Promise<Config> {
   const path = configPath(source);
   const bytes = readIfThere(path);
-  if (!bytes)
-    return {
-      path,
-      exists: false,
-      defaultProfile: null,
-      profiles: new Map(),
-      plugins: [],
-      locate: () => path,
-    };
+  if (!bytes) return emptyConfig(path);
   // Loaded late, so that nobody without a config waits for the YAML parser.
   const { parseConfig } = await import("./parse.ts");
   return parseConfig(bytes, path);
+}
+
+export function emptyConfig(path: string): Config {
+  return {
+    path,
+    exists: false,
+    defaultProfile: null,
+    profiles: new Map(),
+    plugins: [],
+    presetPaths: null,
+    locate: () => path,
+  };
 }
 
 export function configPath({ path, env = process.env }: ConfigSource): string {

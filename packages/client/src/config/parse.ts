@@ -13,6 +13,7 @@ export function parseConfig(bytes: Uint8Array, path: string): Config {
   const {
     defaultProfile = null,
     plugins = [],
+    presetPaths = null,
     profiles = {},
   } = checked(() => validate(configSchema(), value ?? {}), locate);
   const names = Object.keys(profiles);
@@ -20,5 +21,13 @@ export function parseConfig(bytes: Uint8Array, path: string): Config {
     const problem = unknownName("profile", defaultProfile, names, "Add it under profiles:.");
     throw new ConfigError(`${locate(["defaultProfile"])}: ${problem}`);
   }
-  return { path, exists: true, defaultProfile, plugins, profiles: new Map(Object.entries(profiles)), locate };
+  return {
+    path,
+    exists: true,
+    defaultProfile,
+    plugins,
+    presetPaths,
+    profiles: new Map(Object.entries(profiles)),
+    locate,
+  };
 }

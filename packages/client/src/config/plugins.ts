@@ -1,4 +1,5 @@
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { createRegistry, type Plugin, type Registry, type Scheduler } from "@hpc/core";
 import { findModule } from "./find-module.ts";
 import type { Config } from "./load.ts";
@@ -29,10 +30,14 @@ function pluginsIn(exports: object, url: string): Plugin[] {
   const bundled = new Set(plugins.flatMap((plugin) => plugin.schedulers ?? []));
   const bare = values.filter(isScheduler).filter((scheduler) => !bundled.has(scheduler));
   if (plugins.length + bare.length === 0) {
-    throw new Error("it exports no plugin. Export a scheduler, or { name, schedulers, callbacks }.");
+    throw new Error("it exports no plugin. Export a scheduler, or { name, schedulers, presets, callbacks }.");
   }
   return [
-    ...plugins.map((plugin) => ({ ...plugin, module: plugin.module ?? url })),
+    ...plugins.map((plugin) => ({
+      ...plugin,
+      module: plugin.module ?? url,
+      presets: plugin.presets?.map((path) => resolve(dirname(fileURLToPath(url)), path)),
+    })),
     ...bare.map((scheduler) => ({
       name: scheduler.name,
       module: scheduler.module ?? url,
@@ -42,7 +47,7 @@ function pluginsIn(exports: object, url: string): Plugin[] {
 }
 
 function isPlugin(value: unknown): value is Plugin {
-  return isNamed(value) && ("schedulers" in value || "callbacks" in value || "xsubTypes" in value);
+  return isNamed(value) && ["schedulers", "presets", "callbacks", "xsubTypes"].some((key) => key in value);
 }
 
 function isScheduler(value: unknown): value is Scheduler {

@@ -16,6 +16,7 @@ export function configSchema() {
   return object({
     defaultProfile: line().optional(),
     plugins: list(line()).optional(),
+    presetPaths: list(line()).optional(),
     profiles: z
       .record(
         z.string(),
@@ -28,6 +29,7 @@ export function configSchema() {
 function profileSchema() {
   return object({
     scheduler: line().optional(),
+    preset: line().optional(),
     host: line().optional(),
     sshArgs: list(line()).optional(),
     options: z.record(z.string(), z.unknown()).optional(),

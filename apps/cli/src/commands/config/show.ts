@@ -17,13 +17,17 @@ export const action: Action = async ({ flags }) => {
     profile: flags.profile,
     scheduler: flags.scheduler,
     host: flags.host,
+    cluster: flags.cluster,
   });
   profile.warnings.forEach(warn);
+  const preset = await profile.preset();
   // Showing the config is not worth a login.
   const found =
-    profile.options.scheduler || profile.options.host ? null : await detect(profile.options.registry);
+    profile.options.scheduler || profile.options.host || preset
+      ? null
+      : await detect(profile.options.registry);
   const settings = profile
-    .settings()
+    .settings(preset)
     .map(({ path, value, source }) =>
       found && path[0] === "scheduler"
         ? { path, value: found, source: "found on this machine" }

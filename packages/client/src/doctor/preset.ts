@@ -1,0 +1,46 @@
+import { comparePreset, listPresets } from "@hpc/topology";
+import type { Site } from "../api.ts";
+import { type Finding, findingsOf, MEND, messageOf } from "./finding.ts";
+
+const { ok, warning } = findingsOf("preset");
+
+/** A broken file is only a warning here. Where it is needed, that is a failure of its own. */
+export async function checkPresetFiles(paths: readonly string[]): Promise<Finding[]> {
+  return listPresets({ paths }).then(
+    () => [],
+    (error) => [warning(messageOf(error), MEND)],
+  );
+}
+
+/** Holds the preset against the live scheduler. */
+export async function checkPreset({ preset, scheduler, connection }: Site): Promise<Finding[]> {
+  if (!preset) {
+    const hint = connection.inventory ? " hpc presets discover writes one." : "";
+    return [ok(`None applies, so jobs go where they say, or where ${scheduler.title} puts them.${hint}`)];
+  }
+  const { name, date } = preset;
+  if (preset.retired) {
+    const { successor } = preset.retired;
+    return [
+      warning(
+        `The cluster ${name} is retired.`,
+        successor ? `Use ${successor}.` : "Choose another from hpc presets.",
+      ),
+    ];
+  }
+  const inventory = await connection.inventory?.();
+  if (!inventory)
+    return [ok(`${name}, of ${date}. ${scheduler.title} lists no partitions to hold it against.`)];
+  if (inventory.outcome === "unanswered") {
+    const message = `${name} could not be held against the cluster: ${inventory.message}`;
+    return [warning(message, `Run hpc doctor on that cluster, when ${scheduler.title} answers.`)];
+  }
+  const differences = comparePreset(preset, inventory);
+  if (!differences.length) return [ok(`${name}, of ${date}, agrees with the cluster.`)];
+  return [
+    warning(
+      [`${name}, of ${date}, differs from the cluster:`, ...differences].join("\n"),
+      `Correct a copy from hpc presets show ${name}, or write a new one with hpc presets discover.`,
+    ),
+  ];
+}
