@@ -5,4 +5,4 @@ import { installAndBuild } from "./workspace.mjs";
 const { npm_execpath = "", npm_command } = process.env;
 const isContributorsInstall = basename(npm_execpath).includes("pnpm") && npm_command !== "pack";
 
-if (!isContributorsInstall) installAndBuild();
+if (!isContributorsInstall) installAndBuild({ commandOnly: true });

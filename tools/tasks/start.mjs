@@ -7,7 +7,7 @@ const HPC = "apps/cli/dist/hpc.js";
 const FLAGS = ["--scheduler", "local", "--mem", "200M", "--time", "5m", "--on-oom", "bump_mem(3x, max=1G)"];
 const ARGS = ["run", ...FLAGS, "--", "node", "examples/demo/needs-300m.mjs"];
 
-installAndBuild();
+installAndBuild({ commandOnly: true });
 
 console.log(`
 This job asks for 200M of memory and needs 300M:

@@ -11,8 +11,11 @@ const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 /** What an outer `npm install --global` or `npm pack --dry-run` sets, and npx must not inherit. */
 const OUTER_SETTING = /^npm_config_(global|prefix|location|dry_run|json|call|package)$/i;
 
-/** Installs the dependencies and builds every package. Progress goes to stderr. Exits on failure. */
-export function installAndBuild() {
+/**
+ * Installs the dependencies, and builds every package or only the command, which is bundled from the sources and
+ * so takes seconds. Progress goes to stderr. Exits on failure.
+ */
+export function installAndBuild({ commandOnly = false } = {}) {
   requireNode(manifest.engines.node.replace(">=", ""));
   // No dependency has an install script, and our own `prepare` would call back here.
   pnpm(
@@ -22,7 +25,7 @@ export function installAndBuild() {
     "--prod=false",
     "--config.confirmModulesPurge=false",
   );
-  pnpm("run", "build");
+  pnpm(...(commandOnly ? ["--filter", "@hpc/cli"] : []), "run", "build");
 }
 
 /**
@@ -41,7 +44,7 @@ export function run(command, args, options) {
  * npx puts the pinned pnpm first on PATH, where turbo looks for it.
  * @param {string[]} args
  */
-function pnpm(...args) {
+export function pnpm(...args) {
   const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !OUTER_SETTING.test(key)));
   const npxArgs = ["--yes", "--prefer-offline", manifest.packageManager, ...args];
   const status = run("npx", npxArgs, { env, stdio: ["ignore", 2, 2] });

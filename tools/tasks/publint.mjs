@@ -1,0 +1,3 @@
+import { pnpm } from "./workspace.mjs";
+
+pnpm("--recursive", "exec", "publint", "--strict");
