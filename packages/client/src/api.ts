@@ -1,11 +1,22 @@
-import type { Duration, Host, JobInput, JobSpec, JobState, Registry, Rendered } from "@hpc/core";
+import type {
+  Connection,
+  Duration,
+  Host,
+  JobInput,
+  JobSpec,
+  JobState,
+  Registry,
+  Rendered,
+  Scheduler,
+} from "@hpc/core";
 import type { CommandTrace } from "@hpc/host";
+import type { Candidate, Preset } from "@hpc/topology";
 import type { PollingStrategy } from "./polling.ts";
 import type { AttemptStatus, JobDetails, JobStatus, Neighbours, Transition } from "./status.ts";
 
 export interface ClientOptions {
   registry: Registry;
-  /** Where new jobs go. Default: the first registered scheduler that is installed. */
+  /** Where new jobs go. Default: the preset's scheduler, or else the first registered one that is installed. */
   scheduler?: string;
   /** Checked against that scheduler's schema. */
   schedulerOptions?: unknown;
@@ -21,6 +32,10 @@ export interface ClientOptions {
   onCommand?: (trace: CommandTrace) => void;
   /** Keys for jobs that do not set them. */
   defaults?: JobInput;
+  /** A preset's name or path, or false for none. Default: the one that recognises this cluster, if any. */
+  preset?: string | false;
+  /** Files and folders of presets, which come before those that hpc ships. */
+  presetPaths?: readonly string[];
   /** Recorded with each job. */
   profile?: string;
   retention?: Retention;
@@ -32,9 +47,19 @@ export interface ClientOptions {
   node?: string;
   /** Resources for follow-up jobs. */
   followUp?: JobInput;
+  /**
+   * False for code on compute nodes, which must not open the index. Such a client can submit, and can follow and
+   * steer jobs by their whole ids. Other clients pick its jobs up afterwards.
+   */
+  index?: false;
   /** For a bundled program: the file that follow-up jobs run, which must call `runFollowUp`. */
   entryPoint?: string;
 }
+
+/** The options that survive JSON. */
+export type PortableSettings = Omit<ClientOptions, "registry" | "polling" | "onCommand" | "host"> & {
+  host?: string;
+};
 
 export interface Retention {
   /** Default 30 days after the job's end. */
@@ -50,17 +75,26 @@ export interface Client {
    * Stores the job, then hands it to the scheduler. Bad input throws a `SpecError` before anything is stored.
    * A job that the scheduler refuses for good comes back `FAILED`, with cause `REJECTED`.
    */
-  submit(job: JobInput): Promise<Job>;
+  submit(job: JobInput, options?: SubmitOptions): Promise<Job>;
   /** Checks all the jobs, then submits them. Those that differ only in what they run go as one array. */
   submitMany(jobs: readonly JobInput[]): Promise<Job[]>;
   /** One task for each input, as one job. `{}` in `cmd`, `args` or `shell` is the input, as is `HPC_ITEM`. */
-  map(job: JobInput, inputs: readonly string[]): Promise<Job>;
+  map(job: JobInput, inputs: readonly string[], options?: SubmitOptions): Promise<Job>;
   /** Adopts jobs that were submitted elsewhere. If any id is unknown, none is adopted. */
   attach(schedulerJobIds: readonly string[]): Promise<Job[]>;
-  /** A batch script that runs by hand. Nothing is stored. */
-  render(job: JobInput): Promise<Rendered>;
+  /** A batch script that runs by hand. Nothing is stored, and the scheduler is not asked. */
+  render(job: JobInput): Promise<Placed>;
   /** What `submit` (or `map`, with `inputs`) would send. Nothing is stored. */
   dryRun(job: JobInput, inputs?: readonly string[]): Promise<DryRun>;
+  /** Each account and partition that the job could go to, best first, and why it won or lost. */
+  explain(job: JobInput): Promise<Candidate[]>;
+  /** A smaller request, in one line, for a job that succeeded on a small part of its own. */
+  suggest(id: string): Promise<string | null>;
+  /** Where new jobs go. */
+  site(): Promise<Site>;
+  /** Options with which another process reaches the same home and cluster, with the same defaults. */
+  settings(): Promise<PortableSettings>;
+  readonly datasets: Datasets;
 
   /** By id, a unique prefix of it, or the scheduler's id. Throws a `NotFoundError`. */
   get(id: string): Promise<Job>;
@@ -113,7 +147,52 @@ export interface Job {
   logs(options?: LogOptions): AsyncIterable<LogChunk>;
 }
 
-export interface DryRun extends Rendered {
+export interface SubmitOptions {
+  /** Texts by name, which the job finds in `$HPC_JOB_DIR/files`. They count as part of a keyed job. */
+  files?: Readonly<Record<string, string>>;
+}
+
+export interface Site {
+  host: Host;
+  scheduler: Scheduler;
+  connection: Connection;
+  preset: Preset | null;
+  home: string;
+  jobsDir: string;
+  /** The Node that jobs use. */
+  node: string;
+}
+
+/** The manifest of where datasets live. `cluster` defaults to the one where new jobs go. */
+export interface Datasets {
+  /** On every cluster. */
+  list(): Promise<Dataset[]>;
+  /** On this cluster, the path must exist. */
+  add(name: string, path: string, options?: { cluster?: string }): Promise<Dataset>;
+  remove(name: string, options?: { cluster?: string }): Promise<Dataset>;
+  /** Looks for this cluster's datasets, or the named ones, and records what it finds. */
+  verify(names?: readonly string[]): Promise<Dataset[]>;
+}
+
+export interface Dataset {
+  name: string;
+  /** The preset's name, or else the SSH alias, or else the scheduler's name. */
+  cluster: string;
+  path: string;
+  /** When it was last seen there. */
+  verifiedAt: string | null;
+  /** It was not there at the last look. */
+  missing: boolean;
+}
+
+export interface Placed extends Rendered {
+  /** Empty without a preset. */
+  candidates: Candidate[];
+  /** What was chosen for the job, and why. */
+  notes: string[];
+}
+
+export interface DryRun extends Placed {
   scheduler: string;
   spec: JobSpec;
 }

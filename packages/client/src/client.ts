@@ -1,15 +1,18 @@
 import { setMaxListeners } from "node:events";
-import { ConfigError } from "@hpc/core";
+import { ConfigError, type JobInput } from "@hpc/core";
 import { setAsideIndex } from "@hpc/store";
-import type { Client, ClientOptions, Job, LogOptions } from "./api.ts";
+import type { Candidate } from "@hpc/topology";
+import type { Client, ClientOptions, Job, LogOptions, SubmitOptions } from "./api.ts";
 import { Catalog } from "./catalog/catalog.ts";
 import { cleanup } from "./catalog/cleanup.ts";
+import { folderStore } from "./catalog/folder-store.ts";
 import { type Ref, resolveNames } from "./catalog/names.ts";
 import { rebuild } from "./catalog/rebuild.ts";
 import { cancel } from "./control/cancel.ts";
 import { setHeld } from "./control/hold.ts";
 import { retry } from "./control/retry.ts";
-import type { Engine, World } from "./engine/engine.ts";
+import { createDatasets } from "./datasets.ts";
+import { clusterOf, type Engine, type World } from "./engine/engine.ts";
 import { placeKey } from "./engine/update.ts";
 import { realWorld } from "./engine/world.ts";
 import { Events } from "./events.ts";
@@ -17,11 +20,13 @@ import { createHosts } from "./hosts.ts";
 import { list } from "./list.ts";
 import { readLogs } from "./logs/logs.ts";
 import { fixedPolling } from "./polling.ts";
-import { destinationOf, homeOf, millisecondsOf, probed } from "./settings.ts";
+import { destinationOf, homeOf, millisecondsOf, portableSettings, probed } from "./settings.ts";
+import { suggest } from "./sizing/suggest.ts";
 import type { JobStatus } from "./status.ts";
 import { attach } from "./submit/attach.ts";
 import { drawMany } from "./submit/group.ts";
-import { drawOne, dryRun, launch, render } from "./submit/submit.ts";
+import { dryRun, render } from "./submit/preview.ts";
+import { drawOne, launch } from "./submit/submit.ts";
 import { NOW, Tracker } from "./tracker.ts";
 import { failedTasks } from "./view/job.ts";
 import { neighboursOf } from "./view/neighbours.ts";
@@ -42,15 +47,22 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     registry: options.registry,
     world,
     hostOf: hosts.of,
-    pollDirectory: `${home}/polls`,
+    // Its question leaves out the jobs that only the index knows, so its answer is no use to others.
+    pollDirectory: options.index === false ? null : `${home}/polls`,
     lostAfterMs: millisecondsOf("lostAfter", options.lostAfter ?? "2m"),
-    isFollowUp: false,
+    isFollowUp: options.index === false,
     warn: (message) => events.warn(message),
     folders: new Map(),
+    unsaved: new Map(),
     unreadable: new Map(),
     connected: new Map(),
   };
-  const catalog = new Catalog(engine, home);
+  const destination = once(async () => destinationOf(engine, await hosts.forNewJobs(), options, home));
+  const standIn =
+    options.index === false
+      ? folderStore(engine, home, async () => (await destination()).jobsDir)
+      : undefined;
+  const catalog = new Catalog(engine, home, standIn);
   const tracker = new Tracker(catalog, events);
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
@@ -61,7 +73,6 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     closing: closing.signal,
   };
 
-  const destination = once(async () => destinationOf(engine, await hosts.forNewJobs(), options, home));
   const workshop = once(async () => ({
     engine,
     catalog,
@@ -104,14 +115,14 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     };
   };
 
-  const submit = async (...[input, inputs]: Parameters<Client["dryRun"]>) => {
+  const submit = async (input: JobInput, inputs?: readonly string[], extras?: SubmitOptions) => {
     const shop = await workshop();
-    return handle((await launch(shop, tracker, [await drawOne(shop, input, inputs)]))[0] as Ref);
+    return handle((await launch(shop, tracker, [await drawOne(shop, input, inputs, extras)]))[0] as Ref);
   };
 
   return {
-    submit: (input) => submit(input),
-    map: (input, inputs) => submit(input, inputs),
+    submit: (input, extras) => submit(input, undefined, extras),
+    map: submit,
     async submitMany(inputs) {
       const shop = await workshop();
       const { blueprints, seats } = await drawMany(shop, inputs);
@@ -128,6 +139,22 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     },
     render: async (input) => render({ engine, catalog, destination: await destination() }, input),
     dryRun: async (input, inputs) => dryRun(await workshop(), input, inputs),
+    async explain(input) {
+      try {
+        return (await drawOne(await workshop(), input)).candidates ?? [];
+      } catch (error) {
+        // A job that fits nowhere still has candidates to show.
+        return (error as { candidates?: Candidate[] }).candidates ?? Promise.reject(error);
+      }
+    },
+    suggest: async (id) => suggest(tracker, await resolveOne(id)),
+    async site() {
+      const { host, target, preset, jobsDir, followUp } = (await workshop()).destination;
+      const { scheduler, connection } = await clusterOf(engine, target);
+      return { host, scheduler, connection, preset, home, jobsDir, node: followUp.node };
+    },
+    settings: async () => portableSettings(options, (await workshop()).destination),
+    datasets: createDatasets(engine, home, destination),
 
     get: async (id) => handle(await resolveOne(id)),
     list: (filter = {}) => list(tracker, filter),
@@ -171,6 +198,7 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       return cleanup(catalog, options.retention ?? {}, dryRun);
     },
     async repair() {
+      if (standIn) throw new ConfigError("A client made with index: false cannot repair the index.");
       await catalog.close();
       const backup = await setAsideIndex(home);
       return { ...(await rebuild(engine, home, await catalog.store())), backup };

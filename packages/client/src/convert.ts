@@ -25,7 +25,11 @@ export interface Conversion {
 }
 
 const JOB_FILES = new Map<string, (job: JobSettings) => string>([
-  ["json", (job) => `${JSON.stringify({ ...job, time: job.time?.toClock() }, null, 2)}\n`],
+  [
+    "json",
+    (job) =>
+      `${JSON.stringify({ ...job, time: job.time === "auto" ? job.time : job.time?.toClock() }, null, 2)}\n`,
+  ],
   ["yaml", toYaml],
 ]);
 

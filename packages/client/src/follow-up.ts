@@ -32,6 +32,7 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
     isFollowUp: true,
     warn: (message) => console.error(message),
     folders: new Map(),
+    unsaved: new Map(),
     unreadable: new Map(),
     connected: new Map(),
   };

@@ -6,20 +6,25 @@ import {
   Duration,
   type Host,
   type JobSettings,
+  mergeJobSettings,
   parseJobSettings,
   type Registry,
   SpecError,
   validate,
 } from "@hpc/core";
-import type { ClientOptions } from "./api.ts";
+import type { Preset } from "@hpc/topology";
+import type { ClientOptions, PortableSettings } from "./api.ts";
 import type { Engine } from "./engine/engine.ts";
 import type { Target } from "./folder/record.ts";
+import { overlay, presetFor } from "./preset.ts";
 
 /** Where new jobs go, and with what. It is worked out on first use, since reading states needs none of it. */
 export interface Destination {
   host: Host;
   target: Target;
+  home: string;
   jobsDir: string;
+  preset: Preset | null;
   defaults: JobSettings;
   profile: string | null;
   followUp: { node: string; entryPoint: string; isOwnEntryPoint: boolean; resources: JobSettings };
@@ -37,8 +42,10 @@ export async function destinationOf(
   home: string,
 ): Promise<Destination> {
   const info = await host.info();
+  const env = host.alias === null ? engine.world.env() : {};
+  const preset = await presetFor(options, { env, hostname: info.hostname }, engine.warn);
   const scheduler = await engine.registry.scheduler(
-    options.scheduler ?? (await detect(engine.registry, host)),
+    options.scheduler ?? preset?.scheduler ?? (await detect(engine.registry, host)),
   );
   if (scheduler.capabilities.embedded && host.alias !== null) {
     throw new ConfigError(
@@ -46,9 +53,8 @@ export async function destinationOf(
     );
   }
   const given = asConfig(`the options of ${scheduler.name}`, () =>
-    validate(scheduler.optionsSchema, options.schedulerOptions ?? {}),
+    validate(scheduler.optionsSchema, overlay(preset?.options, options.schedulerOptions ?? {})),
   );
-  const env = host.alias === null ? engine.world.env() : {};
   const pinned = scheduler.pin?.(given, { env, hostname: info.hostname }) ?? given;
 
   const root = host.alias === null ? home : `${info.home}/.hpc`;
@@ -63,8 +69,12 @@ export async function destinationOf(
       host: host.alias,
       stateDirectory: `${root}/schedulers/${scheduler.name}`,
     },
+    home,
+    preset,
     jobsDir: posix.resolve(host.alias === null ? "." : info.home, jobsDir ?? `${root}/jobs`),
-    defaults: asConfig("defaults", () => parseJobSettings(options.defaults ?? {})),
+    defaults: asConfig("defaults", () =>
+      mergeJobSettings(parseJobSettings(preset?.defaults ?? {}), parseJobSettings(options.defaults ?? {})),
+    ),
     profile: options.profile ?? null,
     followUp: {
       node: options.node ?? (env.HPC_NODE || process.execPath),
@@ -85,6 +95,31 @@ export async function probed({ registry }: Engine, destination: Destination): Pr
     : destination;
 }
 
+/** JSON from which another process makes a client that submits to the same place in the same way. */
+export function portableSettings(options: ClientOptions, destination: Destination): PortableSettings {
+  const { target, home, jobsDir, preset, profile, followUp } = destination;
+  const { presetPaths = [], lostAfter, entryPoint, sshArgs, registry } = options;
+  const settings: PortableSettings = {
+    ...{ home, jobsDir, lostAfter, entryPoint, sshArgs },
+    scheduler: target.scheduler,
+    schedulerOptions: target.options,
+    host: target.host ?? undefined,
+    profile: profile ?? undefined,
+    preset: !preset
+      ? false
+      : options.preset && /[/.]/.test(options.preset)
+        ? resolve(options.preset)
+        : preset.name,
+    presetPaths: [...presetPaths, ...registry.plugins.flatMap((plugin) => plugin.presets ?? [])].map((path) =>
+      resolve(path),
+    ),
+    defaults: options.defaults,
+    node: followUp.node,
+    followUp: options.followUp,
+  };
+  return JSON.parse(JSON.stringify(settings));
+}
+
 export function millisecondsOf(name: string, length: Duration | string): number {
   return asConfig(name, () => Duration.parse(length).milliseconds);
 }
@@ -93,14 +128,19 @@ export function millisecondsOf(name: string, length: Duration | string): number 
 export async function detect(registry: Registry, host: Host): Promise<string> {
   const names = registry.schedulerNames;
   if (names.length === 1) return names[0] as string;
-  const schedulers = await Promise.all(names.map((name) => registry.scheduler(name)));
-  const found = await Promise.all(
-    schedulers.map((each) => !each.capabilities.embedded && each.detect?.(host)),
-  );
-  const chosen =
-    schedulers.find((_, at) => found[at]) ??
-    schedulers.find((each) => each.capabilities.embedded && host.alias === null);
-  if (chosen) return chosen.name;
+  const look = async (name: string) => {
+    const scheduler = await registry.scheduler(name);
+    return scheduler.capabilities.embedded ? "embedded" : await scheduler.detect?.(host);
+  };
+  // Over SSH the questions travel together. Here, the first yes saves loading the rest.
+  const ahead = host.alias === null ? [] : await Promise.all(names.map(look));
+  let lastResort: string | undefined;
+  for (const [at, name] of names.entries()) {
+    const found = at in ahead ? ahead[at] : await look(name);
+    if (found === true) return name;
+    if (found === "embedded" && host.alias === null) lastResort ??= name;
+  }
+  if (lastResort) return lastResort;
   throw new ConfigError(
     `No scheduler was found on ${host.alias ?? "this machine"}. Name one of ${names.join(", ") || "(none registered)"}, and check that its commands are on PATH.`,
   );

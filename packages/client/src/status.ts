@@ -45,6 +45,7 @@ export interface JobStatus {
   id: string;
   name: string;
   scheduler: string;
+  /** The name of its preset. */
   cluster: string | null;
   /** The SSH alias of the machine that it lives on. Null for this one. */
   host: string | null;
@@ -82,6 +83,8 @@ export interface JobStatus {
   tasks: TaskCounts | null;
   attempts: AttemptStatus[];
   transitions: Transition[];
+  /** What was chosen for it, and why: its partition, or a size left `auto`. */
+  notes: string[];
   /** Requests that were not honoured, and the like. */
   warnings: string[];
 }

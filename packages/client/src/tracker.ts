@@ -92,8 +92,9 @@ export class Tracker {
 
   viewOf(folder: Folder, index: number | null): JobStatus {
     const poll = this.engine.connected.get(clusterKey(folder.record.target))?.poll;
+    const learnt = this.engine.unsaved.get(placeKey(folder));
     return withOutage(
-      viewOf(folder, index),
+      viewOf(learnt?.version === folder.version ? learnt : folder, index),
       this.engine.unreadable.get(folder.dir) ?? poll?.failure,
       poll?.answeredAt,
     );

@@ -106,6 +106,42 @@ it("rebuilds a deleted or corrupt index, with jobs kept outside the home", async
   );
 });
 
+it("shows true states on a full disk, refuses new jobs, and carries on when there is room", async () => {
+  const { cluster, disk, play } = createSite();
+  await play(async (client) => {
+    const [plain, repaired] = [
+      await client.submit(job("plain")),
+      await client.submit(job("repaired", { NEEDS: 300 }, { onOom: ["bump_mem(2x)"] })),
+    ];
+    const warnings = [];
+    client.on("warning", ({ message }) => warnings.push(message));
+    disk.isFull = true;
+    await expect(client.submit(job("new"))).rejects.toMatchObject({ code: "STORE" });
+    expect(await plain.wait()).toMatchObject({ state: "SUCCEEDED" });
+    await expect(repaired.wait({ timeout: "2m" })).rejects.toThrow("is QUEUED");
+    expect([cluster.calls.submit, warnings.length]).toEqual([2, 2]);
+    disk.isFull = false;
+    expect(await repaired.wait()).toMatchObject({ state: "SUCCEEDED", attempt: 2 });
+    expect(await client.list({ all: true })).toHaveLength(2);
+  });
+});
+
+it("picks up the jobs of a client that has no index", async () => {
+  const { home, play, spawn } = createSite();
+  await play(async (client) => {
+    const onNode = spawn({ ...(await client.settings()), index: false }).client;
+    const first = await onNode.submit(job("first", { FAILS: 1 }, { key: "k" }));
+    const second = await onNode.submit(job("second", {}, { after: [first.id] }));
+    expect((await onNode.submit(job("first", { FAILS: 1 }, { key: "k" }))).id).toBe(first.id);
+    await second.wait();
+    expect(readdirSync(home)).not.toContain("index.db");
+    expect(await client.list({ all: true })).toMatchObject([{ state: "FAILED" }, { state: "SUCCEEDED" }]);
+
+    await onNode.retry(first.id);
+    expect(await client.list()).toMatchObject([{ id: first.id, attempt: 2 }]);
+  });
+});
+
 it("leaves a folder of a newer format alone, and carries on with the others", async () => {
   const { disk, play, spawn } = createSite();
   await play(async (client) => {

@@ -3,6 +3,7 @@ import { Duration } from "./duration.ts";
 import { SpecError } from "./errors.ts";
 import { Memory } from "./memory.ts";
 import { suggest } from "./suggest.ts";
+import { validate } from "./validate.ts";
 
 // Files and flags give every scalar as text, and programs give typed values. Each field takes both.
 
@@ -95,6 +96,13 @@ function duration({ zero = false } = {}) {
     if (!zero && length.milliseconds === 0) throw new SpecError("is zero. Give some time, or leave it out.");
     return length;
   });
+}
+
+/** The word `auto`, or what `schema` reads. */
+export function orAuto<In, Out>(schema: z.ZodType<Out, In>) {
+  return field<In, Out | "auto">({ type: "string" }, (value) =>
+    typeof value === "string" && /^\s*auto\s*$/i.test(value) ? "auto" : validate(schema, value),
+  );
 }
 
 /** A list, or one item standing for a list of one. */

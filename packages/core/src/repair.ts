@@ -11,7 +11,14 @@ export interface Failure {
   /** The most that it was seen to use on one node. */
   peakMemory?: Memory;
   /** What the scheduler gave the job, which may have asked for nothing. `cpus` and `gpus` are per node. */
-  granted?: { mem?: Memory; memPerCpu?: Memory; time?: Duration; cpus?: number; gpus?: number };
+  granted?: {
+    mem?: Memory;
+    memPerCpu?: Memory;
+    time?: Duration;
+    cpus?: number;
+    gpus?: number;
+    partition?: string;
+  };
 }
 
 /**

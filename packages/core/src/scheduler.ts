@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { Environment, Host } from "./host.ts";
 import type { AccountInfo, Answer, Inventory } from "./inventory.ts";
 import type { JobQuery, KillSign, QueryResult } from "./report.ts";
-import type { JobSettings, JobSpec } from "./spec.ts";
+import type { JobSpec } from "./spec.ts";
 import type { JsonValue } from "./spec-keys.ts";
 import type { Cause } from "./state.ts";
 
@@ -34,6 +34,8 @@ export interface Scheduler<Options = unknown> {
    * allocation. It is asked only after an exit other than 0.
    */
   readFailure?(stderr: string): KillSign | null;
+  /** The variables among these that would change or outrank what a job asks for. */
+  overridingVariables?(env: Environment): { name: string; effect: string }[];
   /** Whether its commands are installed on the host. */
   detect?(host: Host): Promise<boolean>;
   /** Options that reach this same cluster from any later process, whatever its environment. */
@@ -81,6 +83,11 @@ export interface JobRuntime {
   cgroupPattern?: string;
   /** Signals that it sends before a kill, beside TERM. Without `SIG`. */
   killSignals?: readonly string[];
+  /**
+   * What scripts use of it, as regular expressions, so that a conversion can warn of them: its commands, and the
+   * variables that do not share a prefix with those above.
+   */
+  idioms?: { commands: string; variables?: string };
   /** Shell lines to run before anything else. */
   prelude?: readonly string[];
 }
@@ -135,7 +142,7 @@ export interface Rendered {
 
 export interface Directives {
   /** What has no portable key is under `native`. The script itself is not included. */
-  settings: JobSettings;
+  settings: JobSpec;
   /** The line, from 1, that set each camelCase key. */
   lines: Readonly<Record<string, number>>;
   /** Such as directives that the scheduler would ignore, each starting with its place. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { parseArray } from "./array.ts";
 import { SpecError } from "./errors.ts";
-import { fields } from "./fields.ts";
+import { fields, orAuto } from "./fields.ts";
 import { parseSignal } from "./signal.ts";
 import { findLostKey, findNonJson, screened } from "./spec-screen.ts";
 
@@ -35,7 +35,10 @@ const variableName = z
     /^(?!(BASHOPTS|BASH_VERSINFO|EUID|PPID|SHELLOPTS|UID|_)$)/,
     "cannot be set: the shell owns it. Use another name.",
   )
-  .regex(/^(?!HPC_(JOB_ID|ATTEMPT|TASK_ID)$)/, "cannot be set: hpc sets it for each job. Use another name.");
+  .regex(
+    /^(?!HPC_(JOB_ID|JOB_DIR|ATTEMPT|TASK_ID)$)/,
+    "cannot be set: hpc sets it for each job. Use another name.",
+  );
 
 const retry = () =>
   object({
@@ -72,9 +75,11 @@ export function jobKeys() {
       exclusive: boolean().describe("Share the nodes with no other job."),
       gpus: integer(0).describe("GPUs per node."),
       gpuType: line().describe("The GPU model, as the cluster names it."),
-      mem: memory().describe("Memory per node, like 32G."),
+      mem: orAuto(memory()).describe("Memory per node, like 32G, or auto to learn it from earlier runs."),
       memPerCpu: memory().describe("Memory per CPU, like 4G."),
-      time: duration().describe("The time limit, like 2h30m or 1-12:00:00."),
+      time: orAuto(duration()).describe(
+        "The time limit, like 2h30m or 1-12:00:00, or auto to learn it from earlier runs.",
+      ),
 
       partition: line().describe("The partition or queue."),
       account: line().describe("The account to charge."),
@@ -100,6 +105,9 @@ export function jobKeys() {
         z.record(z.string(), z.json() as z.ZodType<JsonValue, JsonValue>),
         findNonJson,
       ).describe("Your own notes, kept with the job."),
+      dataNeeds: list(line()).describe(
+        "Datasets that must be on the cluster. Each path is in HPC_DATA_<NAME>.",
+      ),
       setup: list(text()).describe("Shell lines to run before the command."),
       signal: text((value) => {
         const { name, before } = parseSignal(value);

@@ -1,5 +1,7 @@
 import * as z from "zod";
+import type { Duration } from "./duration.ts";
 import { fields, isPlainObject, snakeCase } from "./fields.ts";
+import type { Memory } from "./memory.ts";
 import { jobKeys, KEY_ALIASES } from "./spec-keys.ts";
 import type { Fault } from "./spec-screen.ts";
 import { validate } from "./validate.ts";
@@ -12,8 +14,8 @@ export type JobInput = Readonly<z.input<Keys>> & { readonly queue?: string };
 /** Checked job keys that need not make a whole job, such as a profile's defaults. */
 export type JobSettings = Readonly<z.output<Keys>>;
 
-/** A checked, frozen job. It has exactly one of `cmd`, `shell` and `script`. */
-export type JobSpec = JobSettings;
+/** A checked, frozen job. It has exactly one of `cmd`, `shell` and `script`, and nothing is left `auto`. */
+export type JobSpec = Omit<JobSettings, "mem" | "time"> & { readonly mem?: Memory; readonly time?: Duration };
 
 /** Keys of which a job has at most one. Setting one in a higher layer unsets the others. */
 const RIVALS = [
@@ -40,8 +42,8 @@ function settings(): z.ZodType<JobSettings, JobInput> {
 export const JobSettings: z.ZodType<JobSettings, JobInput> = /* @__PURE__ */ z.lazy(settings);
 
 /** The zod schema of a job. `parseJobSpec` gives friendlier errors. */
-export const JobSpec: z.ZodType<JobSpec, JobInput> = /* @__PURE__ */ z.lazy(() =>
-  settings().superRefine(report(findGap)),
+export const JobSpec: z.ZodType<JobSpec, JobInput> = /* @__PURE__ */ z.lazy(
+  () => settings().superRefine(report(findGap)) as z.ZodType<JobSpec, JobInput>,
 );
 
 /** Checks a job, or throws a `SpecError` that names the key and the remedy. */
@@ -55,6 +57,8 @@ export function parseJobSettings(input: unknown): JobSettings {
 }
 
 /** Lays settings over one another. Later layers win. */
+export function mergeJobSettings(...layers: readonly JobSpec[]): JobSpec;
+export function mergeJobSettings(...layers: readonly JobSettings[]): JobSettings;
 export function mergeJobSettings(...layers: readonly JobSettings[]): JobSettings {
   const merged: Record<string, unknown> = {};
   let backoff = {};
@@ -95,6 +99,14 @@ function findClash(job: JobSettings): Fault | undefined {
 function findGap(job: JobSettings): Fault | undefined {
   if (!job.cmd && !job.shell && !job.script)
     return ["The job has nothing to run. Give one of cmd, shell or script."];
+  const open = (["mem", "time"] as const).find((key) => job[key] === "auto");
+  if (open)
+    return [
+      "cannot be auto here, where no earlier runs are known. Give an amount, or submit it with hpc.",
+      open,
+    ];
+  if (job.dataNeeds?.length)
+    return ["cannot be met here, where no datasets are known. Submit the job with hpc.", "dataNeeds"];
   if (job.gpuType && job.gpus === undefined) return ["needs a number of GPUs. Set gpus too.", "gpuType"];
 }
 

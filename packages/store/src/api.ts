@@ -26,6 +26,8 @@ export interface JobRow {
   active: boolean;
   createdAt: number;
   schedulerJobIds: readonly string[];
+  /** The same for all runs of one job. */
+  likeness?: string;
   /** JSON, which the store does not read. */
   view: string;
 }
@@ -46,6 +48,7 @@ export interface JobFilter {
   active?: true;
   scheduler?: string;
   profile?: string;
+  likeness?: string;
   /** Only the newest so many. */
   limit?: number;
 }

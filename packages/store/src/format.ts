@@ -20,12 +20,13 @@ export const MIGRATIONS: readonly string[] = [
 
    CREATE TABLE jobs (
      seq INTEGER PRIMARY KEY, id TEXT NOT NULL, folder TEXT NOT NULL, scheduler TEXT NOT NULL, profile TEXT,
-     active INTEGER NOT NULL, created_at INTEGER NOT NULL, view TEXT NOT NULL
+     active INTEGER NOT NULL, created_at INTEGER NOT NULL, view TEXT NOT NULL, likeness TEXT
    );
    CREATE UNIQUE INDEX jobs_id ON jobs (id);
    CREATE INDEX jobs_folder ON jobs (folder);
    CREATE INDEX jobs_active ON jobs (created_at) WHERE active;
    CREATE INDEX jobs_profile ON jobs (profile, created_at) WHERE profile IS NOT NULL;
+   CREATE INDEX jobs_likeness ON jobs (likeness, created_at) WHERE likeness IS NOT NULL;
    CREATE INDEX jobs_scheduler ON jobs (scheduler, created_at);
    CREATE INDEX jobs_created ON jobs (created_at);
 

@@ -21,6 +21,7 @@ const FOLDER_CONDITIONS: Conditions<FolderFilter> = [
 const JOB_CONDITIONS: Conditions<JobFilter> = [
   ["ids", `id ${IN_LIST}`, "jobs_id"],
   ["folders", `folder ${IN_LIST}`, "jobs_folder"],
+  ["likeness", "likeness = ?", "jobs_likeness"],
   ["active", "active", "jobs_active"],
   ["profile", "profile = ?", "jobs_profile"],
   ["scheduler", "scheduler = ?", "jobs_scheduler"],

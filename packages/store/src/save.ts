@@ -9,8 +9,10 @@ const UPSERT_FOLDER = `
   WHERE revision <= ?5`;
 
 const UPSERT_JOB = `
-  INSERT INTO jobs (id, folder, scheduler, profile, active, created_at, view) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
-  ON CONFLICT (id) DO UPDATE SET folder = ?2, scheduler = ?3, profile = ?4, active = ?5, created_at = ?6, view = ?7`;
+  INSERT INTO jobs (id, folder, scheduler, profile, active, created_at, view, likeness)
+  VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
+  ON CONFLICT (id) DO UPDATE SET folder = ?2, scheduler = ?3, profile = ?4, active = ?5, created_at = ?6, view = ?7,
+    likeness = ?8`;
 
 const ADD_SCHEDULER_IDS = `
   INSERT OR IGNORE INTO scheduler_ids (job, scheduler_job_id)
@@ -37,6 +39,6 @@ function folderValues(row: FolderRow) {
   return [id, dir, host, key, revision, ...flags, createdAt, finishedAt, Number(removed)];
 }
 
-function jobValues({ id, folder, scheduler, profile, active, createdAt, view }: JobRow) {
-  return [id, folder, scheduler, profile, Number(active), createdAt, view];
+function jobValues({ id, folder, scheduler, profile, active, createdAt, view, likeness }: JobRow) {
+  return [id, folder, scheduler, profile, Number(active), createdAt, view, likeness ?? null];
 }

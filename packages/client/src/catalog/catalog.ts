@@ -5,6 +5,7 @@ import type { Engine } from "../engine/engine.ts";
 import { latest, load, loadOrWarn } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import type { JobRecord, Place, StoredSpec } from "../folder/record.ts";
+import { emptyInbox, reservation } from "./folder-store.ts";
 import { rebuild } from "./rebuild.ts";
 import { folderRow, identityOf, jobRow, jobsIn, type StoredView } from "./rows.ts";
 
@@ -19,13 +20,18 @@ export class Catalog {
   /** What the index is known to hold of each folder. */
   readonly #saved = new Map<string, Pick<FolderRow, "revision" | "active"> & { folder?: Folder }>();
 
-  constructor(engine: Engine, home: string) {
+  readonly #standIn: Store | undefined;
+
+  /** With `standIn`, the index itself is never opened. */
+  constructor(engine: Engine, home: string, standIn?: Store) {
+    this.#standIn = standIn;
     this.engine = engine;
     this.home = home;
   }
 
   /** An index that had to be made anew is first filled from whatever job folders there are. */
   store(): Promise<Store> {
+    if (this.#standIn) return Promise.resolve(this.#standIn);
     this.#store ??= (async () => {
       const store = await openStore(this.home);
       if (store.created) await rebuild(this.engine, this.home, store);
@@ -45,12 +51,17 @@ export class Catalog {
   }
 
   async rows(ids: readonly string[]): Promise<FolderRow[]> {
-    return this.#noted(await (await this.store()).folders({ ids }));
+    const store = await this.store();
+    const rows = await store.folders({ ids });
+    if (rows.length === new Set(ids).size || this.#standIn) return this.#noted(rows);
+    await emptyInbox(this.engine, this.home, store);
+    return this.#noted(await store.folders({ ids }));
   }
 
   /** The folders that may have work to do, or only those whose submission is in doubt or due. */
   async open(filter: { active: true } | { unsettled: true }): Promise<Folder[]> {
     const store = await this.store();
+    if (!this.#standIn) await emptyInbox(this.engine, this.home, store);
     const rows = this.#noted(await store.folders(filter)).filter((row) => !row.removed);
     const folders = await Promise.all(rows.map((row) => loadOrWarn(this.engine, row)));
     const stale = rows.filter(
@@ -74,13 +85,7 @@ export class Catalog {
     const taken = new Map(known.filter((row) => row.revision > 0).map((row) => [row.id, row]));
     const entries = jobs
       .filter(({ record }) => !taken.has(record.id))
-      .map(({ record: { id, createdAt }, dir, host }) => {
-        const flags = { active: true, unsettled: true, failed: false, removed: false };
-        return {
-          folder: { id, dir, host, key: null, revision: 0, createdAt, finishedAt: null, ...flags },
-          jobs: [],
-        };
-      });
+      .map(({ record, ...place }) => ({ folder: reservation(record.id, place, record.createdAt), jobs: [] }));
     await (await this.store()).save(entries);
     return taken;
   }

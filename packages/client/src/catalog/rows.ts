@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { isTerminal } from "@hpc/core";
 import type { FolderRow, JobRow } from "@hpc/store";
 import { batchesWith, isLive, isWaitingHere } from "../engine/batches.ts";
@@ -7,6 +6,7 @@ import { current } from "../folder/progress.ts";
 import type { JobRecord, StoredSpec } from "../folder/record.ts";
 import type { JobStatus } from "../status.ts";
 import { describeJob } from "../view/job.ts";
+import { digest, likenessOf } from "./likeness.ts";
 
 /** How long every command still looks for a lost job. After that, asking for it by its id does. */
 const LOST_WATCH_MS = 24 * 3_600_000;
@@ -69,14 +69,18 @@ export function jobRow(folder: Folder, index: number | null): JobRow {
     active: !isTerminal(job.state),
     createdAt: record.createdAt,
     schedulerJobIds: [...new Set(ids.flatMap(({ schedulerJobId }) => schedulerJobId ?? []))],
+    likeness: record.attached
+      ? undefined
+      : likenessOf(record.target, { ...record.spec, ...(index === null ? {} : record.members?.[index]) }),
     view: JSON.stringify(view),
   };
 }
 
-export function identityOf({ spec, target, inputs }: JobRecord): StoredSpec {
-  const digest = (text: string) => createHash("sha256").update(text).digest("hex").slice(0, 12);
+export function identityOf({ spec, asked, target, inputs, filesDigest }: JobRecord): StoredSpec {
   return {
     ...spec,
+    ...asked,
+    files: filesDigest && `files with the digest ${filesDigest}`,
     scheduler: target.scheduler,
     host: target.host ?? undefined,
     script: typeof spec.script === "string" ? `a script with the digest ${digest(spec.script)}` : undefined,

@@ -1,6 +1,7 @@
 import {
   isTerminal,
   type JobInput,
+  type JobSpec,
   mergeJobSettings,
   NotFoundError,
   parseJobSettings,
@@ -12,6 +13,7 @@ import type { Ref } from "../catalog/names.ts";
 import { viewOf } from "../catalog/rows.ts";
 import { clusterOf } from "../engine/engine.ts";
 import { update } from "../engine/update.ts";
+import type { JobRecord } from "../folder/record.ts";
 import { changesTo, requestedSpec } from "../folder/requests.ts";
 import type { JobStatus } from "../status.ts";
 import { NOW, type Tracker } from "../tracker.ts";
@@ -34,12 +36,15 @@ const FIXED = [
   "afterFailure",
   "afterStarted",
   "after",
+  "dataNeeds",
 ];
 
 /** Gives every task that ended badly a new attempt, with fresh budgets for repairs. */
 export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promise<JobStatus> {
   const { engine, catalog } = tracker;
-  const changes = parseJobSettings(input);
+  const changes = parseJobSettings(input) as JobSpec;
+  const open = (["mem", "time"] as const).find((key) => String(changes[key]) === "auto");
+  if (open) throw new SpecError("cannot be auto in a retry. Give an amount.", { path: [open] });
   if (ref.record)
     throw new NotFoundError(`The folder of job ${ref.id} is gone, so it cannot be retried. Submit it again.`);
   await tracker.moveSome([ref], NOW);
@@ -52,6 +57,8 @@ export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promis
   const fixed = Object.keys(changes).find((key) => FIXED.includes(key) || (key === "env" && record.members));
   if (fixed) throw new SpecError("cannot change in a retry. Submit a new job instead.", { path: [fixed] });
   const { scheduler, options } = await clusterOf(engine, record.target);
+
+  const replace = await placerFor(record, changes);
 
   await (await catalog.store()).wake([record.id]);
   await update(engine, folder, (draft, present) => {
@@ -81,7 +88,7 @@ export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promis
     for (const index of failed) {
       const { request } = draft.attempt(index);
       if (!requests.has(request)) {
-        const spec = mergeJobSettings(requestedSpec(record, draft.progress, request), changes);
+        const spec = replace(mergeJobSettings(requestedSpec(record, draft.progress, request), changes));
         checkPolicies(changes, { callbacks: engine.registry.callbacks });
         scheduler.render(
           { ...spec, array: undefined, shell: undefined, script: undefined, args: undefined, cmd: ["true"] },
@@ -99,4 +106,16 @@ export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promis
   });
   await tracker.moveSome([ref], { ...NOW, eager: false });
   return tracker.view(ref);
+}
+
+/** Checks a changed request against the job's preset. A partition that the preset chose is chosen anew. */
+async function placerFor(
+  { preset, asked }: JobRecord,
+  changes: JobSpec,
+): Promise<(spec: JobSpec) => JobSpec> {
+  if (!preset || !Object.keys(changes).length) return (spec) => spec;
+  const { parsePreset, place } = await import("@hpc/topology");
+  const reopened =
+    asked?.partition === null && changes.partition === undefined ? { partition: undefined } : {};
+  return (spec) => place({ ...spec, ...reopened }, parsePreset(preset)).spec;
 }

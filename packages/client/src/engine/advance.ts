@@ -12,7 +12,7 @@ import { readPauses, writePauses } from "./pauses.ts";
 import { planBatch, readyTasks, SAFE_ARRAY_SIZE } from "./plan.ts";
 import { send } from "./send.ts";
 import { applyStops } from "./stops.ts";
-import { latest, update } from "./update.ts";
+import { latest, placeKey, update } from "./update.ts";
 import { ensureWakers } from "./wakers.ts";
 
 /**
@@ -20,6 +20,7 @@ import { ensureWakers } from "./wakers.ts";
  * it at any time. Returns the time from which it would like a new answer from the scheduler, if any.
  */
 export async function advance(engine: Engine, cluster: Cluster, start: Folder): Promise<number> {
+  engine.unsaved.delete(placeKey(start));
   let wanted = Number.POSITIVE_INFINITY;
   const want = (at: number) => {
     wanted = Math.min(wanted, at);

@@ -1,6 +1,7 @@
 import { Duration, type Failure, type JobSpec, Memory } from "@hpc/core";
-import { decide, parse } from "@hpc/policy";
+import { type DecideOptions, decide, parse } from "@hpc/policy";
 import type { Attempt, Task } from "../folder/progress.ts";
+import type { JobRecord } from "../folder/record.ts";
 import { changesTo, requestedSpec } from "../folder/requests.ts";
 import { type Ending, peakOf } from "./endings.ts";
 import type { Look } from "./engine.ts";
@@ -13,6 +14,7 @@ export function conclude(
   found: Partial<Attempt> & Ending,
   evidence: Evidence,
   requeued: boolean,
+  limitsOf?: Limits,
 ): void {
   const { engine, folder, draft, now } = look;
   const { attempt, receipt, sighting } = evidence;
@@ -67,6 +69,7 @@ export function conclude(
     attempt: attempt.number,
     ...counts,
     callbacks,
+    partitions: limitsOf?.(spec),
   });
   const isSilent = decision.action === "fail" && decision.configured === false;
   draft.setAttempt(index, { ...end, action: isSilent ? undefined : decision.reason });
@@ -81,6 +84,16 @@ export function conclude(
       ? Math.min(finishedAt, now) + decision.delay.milliseconds
       : undefined,
   });
+}
+
+type Limits = (spec: JobSpec) => DecideOptions["partitions"];
+
+/** The limits of the partitions that a job with a preset could use. Most jobs never need them, so they load late. */
+export async function limitsFor({ preset }: JobRecord): Promise<Limits | undefined> {
+  if (!preset) return undefined;
+  const { parsePreset, partitionLimits } = await import("@hpc/topology");
+  const parsed = parsePreset(preset);
+  return (spec) => partitionLimits(spec, parsed);
 }
 
 const STOPPED = {
@@ -123,6 +136,7 @@ function failureOf(ending: Ending, evidence: Evidence): Failure {
       mem: memory(mem) ?? (memPerCpu ? undefined : evidence.sign?.grantedMemory),
       memPerCpu: memory(memPerCpu),
       time: time ? Duration.milliseconds(time) : undefined,
+      partition: evidence.sighting?.partition ?? evidence.attempt.partition,
       cpus: perNode(cpus),
       gpus: perNode(gpus),
     },

@@ -37,6 +37,8 @@ export interface Engine {
   warn(message: string): void;
   /** Each folder as last read, by `placeKey`. */
   folders: Map<string, Folder>;
+  /** What was learnt of a folder and could not be written, as on a full disk. It is shown, and never acted on. */
+  unsaved: Map<string, Folder>;
   /** Why a folder could not be read the last time, by its path. */
   unreadable: Map<string, string>;
   /** By `clusterKey`. */

@@ -3,7 +3,7 @@ import { ENVIRONMENT_FILES, layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
 import type { Receipt } from "../folder/receipt.ts";
 import { batchesWith, indicesOf, isOpen, isSending, type Passenger, passengers } from "./batches.ts";
-import { conclude } from "./conclude.ts";
+import { conclude, limitsFor } from "./conclude.ts";
 import { clip, type Ending, withGpuError, withLimitError } from "./endings.ts";
 import type { Look } from "./engine.ts";
 import { Witness } from "./evidence.ts";
@@ -67,6 +67,9 @@ async function observeBatch(
         explain(look, witness, batch, riders[at] as Passenger, all[at] as Evidence, verdict.ending),
     ),
   );
+  const limits = endings.some((ending) => ending && ending.state !== "SUCCEEDED")
+    ? await limitsFor(look.folder.record)
+    : undefined;
   let requeued = false;
   for (const [at, { index }] of riders.entries()) {
     const evidence = all[at] as Evidence;
@@ -76,7 +79,14 @@ async function observeBatch(
       noteLive(look, index, evidence, verdict, answer);
     else if (evidence.attempt.state !== "LOST" || verdict.ending.state !== "LOST") {
       const ending = endings[at] as Ending;
-      conclude(look, index, { ...facts(evidence, now), ...ending }, evidence, verdict.kind === "requeued");
+      conclude(
+        look,
+        index,
+        { ...facts(evidence, now), ...ending },
+        evidence,
+        verdict.kind === "requeued",
+        limits,
+      );
       requeued ||= verdict.kind === "requeued";
     }
   }

@@ -72,10 +72,14 @@ function recordRefusal(look: Look, batch: Batch, reply: Refusal): void {
   } else {
     // The tasks that have not been offered would get the same answer.
     const reason = `${capitalised(cluster.scheduler.title)} refused it: ${message}`;
+    const remedy =
+      kind === "no-command"
+        ? "Submit from a machine that has it, reach one with --host, or choose another --scheduler."
+        : undefined;
     for (const index of draft.progress.tasks.keys()) {
       const attempt = draft.attempt(index);
       if (!isWaitingHere(attempt) || attempt.request !== batch.request) continue;
-      draft.setAttempt(index, { state: "FAILED", cause: "REJECTED", reason, finishedAt: now });
+      draft.setAttempt(index, { state: "FAILED", cause: "REJECTED", reason, remedy, finishedAt: now });
     }
     draft.set({ throttle: undefined });
   }

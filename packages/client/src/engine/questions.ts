@@ -20,12 +20,14 @@ export function questionsOf(world: World, folders: readonly Folder[]): Map<strin
     ]) {
       // Its absence would mean nothing while it is on its way.
       if (batch.schedulerJobId === undefined && isSending(world, batch.sender)) continue;
-      const token = record.attached ? undefined : batch.token;
-      const since = new Date(batch.createdAt - SKEW_MS);
-      questions.set(questionKey(batch), { schedulerJobId: batch.schedulerJobId, token, since });
+      questions.set(questionKey(batch), questionOf(record, batch));
     }
   }
   return questions;
+}
+
+export function questionOf(record: JobRecord, { schedulerJobId, token, createdAt }: Batch): JobQuery {
+  return { schedulerJobId, token: record.attached ? undefined : token, since: new Date(createdAt - SKEW_MS) };
 }
 
 /**

@@ -49,7 +49,11 @@ export async function update<Result>(
     const draft = new Draft(folder.progress);
     const result = await change(draft, folder);
     if (!draft.changed) return result;
-    const saved = await commitFolder(engine.hostOf(folder.host), folder, draft.progress);
+    const learnt = { ...folder, progress: draft.progress };
+    const saved = await commitFolder(engine.hostOf(folder.host), folder, draft.progress).catch((error) => {
+      engine.unsaved.set(placeKey(learnt), learnt);
+      throw error;
+    });
     if (saved) {
       if (saved.revision > latest(engine, start).revision) engine.folders.set(placeKey(saved), saved);
       return result;

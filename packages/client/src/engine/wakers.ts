@@ -1,4 +1,10 @@
-import { type JobSpec, type NativeDependency, parseJobSpec, type Submission } from "@hpc/core";
+import {
+  type JobSpec,
+  type NativeDependency,
+  parseJobSpec,
+  type Scheduler,
+  type Submission,
+} from "@hpc/core";
 import { quoteInline } from "@hpc/core/script";
 import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
@@ -138,7 +144,7 @@ async function sendWaker(
     dependencies: wish.after ? [wish.after] : [],
     delaySeconds: wish.delayMs && Math.ceil(wish.delayMs / 1000),
   };
-  const { script } = scheduler.render(wakerSpec(record), { options, managed });
+  const { script } = scheduler.render(wakerSpec(record, scheduler), { options, managed });
   const path = layout.batchFile(dir, wish.token, "script.sh");
   await host.makeDirectory(managed.directory);
   await host.write(path, script, { executable: true });
@@ -146,10 +152,11 @@ async function sendWaker(
   return connection.submit({ script, path, cwd: dir, env });
 }
 
-export function wakerSpec({ id, spec, followUp }: JobRecord): JobSpec {
+export function wakerSpec({ id, spec, followUp }: JobRecord, scheduler: Scheduler): JobSpec {
   // A partition for GPUs often turns away a job that asks for none.
   const place = spec.gpus ? {} : { partition: spec.partition };
-  const memory = followUp?.resources.memPerCpu ? {} : { mem: "512M" };
+  // Where allocations fail at the limit, the limit is on address space, of which Node reserves much.
+  const memory = followUp?.resources.memPerCpu ? {} : { mem: scheduler.readFailure ? "2G" : "512M" };
   const defaults = {
     name: `hpc-follow-up-${id}`,
     cpus: 1,

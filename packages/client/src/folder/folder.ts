@@ -73,16 +73,27 @@ export async function commitFolder(host: Host, folder: Folder, progress: Progres
 export async function createFolder(
   host: Host,
   dir: string,
-  contents: { record: JobRecord; progress: Progress; environment?: object },
+  contents: {
+    record: JobRecord;
+    progress: Progress;
+    environment?: object;
+    files?: Readonly<Record<string, string>>;
+  },
 ): Promise<Folder | null> {
-  const { record, progress, environment } = contents;
+  const { record, progress, environment, files } = contents;
   const version = `1-${nonce()}`;
   const draft = `${posix.dirname(dir)}/${DRAFT_PREFIX}${record.id}-${version}`;
   try {
-    await host.makeDirectory(layout.state(draft));
+    await Promise.all([
+      host.makeDirectory(layout.state(draft)),
+      files && host.makeDirectory(layout.files(draft)),
+    ]);
     await Promise.all([
       host.write(layout.record(draft), `${JSON.stringify(record)}\n`, { durable: true }),
       host.write(`${layout.state(draft)}/${version}.json`, encodeProgress(progress), { durable: true }),
+      ...Object.entries(files ?? {}).map(([name, text]) =>
+        host.write(`${layout.files(draft)}/${name}`, text),
+      ),
       host.write(`${layout.state(draft)}/head.${version}`, ""),
       environment && host.write(layout.environment(draft), JSON.stringify(environment), { durable: true }),
     ]);

@@ -3,6 +3,7 @@
  *
  *     job.json                     what was asked for
  *     environment.json             the submitter's environment, for later attempts
+ *     files/                       what the submitting program sent along
  *     state/                       what has happened since
  *     submissions/TOKEN/           the exact script that was submitted, and the scheduler's own output
  *     attempt-N/[TASK.]receipt     with [TASK.]stdout and [TASK.]stderr
@@ -11,6 +12,7 @@
 export const layout = {
   record: (dir: string) => `${dir}/job.json`,
   environment: (dir: string) => `${dir}/environment.json`,
+  files: (dir: string) => `${dir}/files`,
   state: (dir: string) => `${dir}/state`,
   batch: (dir: string, token: string) => `${dir}/submissions/${token}`,
   batchFile: (dir: string, token: string, file: BatchFile) => `${dir}/submissions/${token}/${file}`,

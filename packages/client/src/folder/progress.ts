@@ -106,6 +106,8 @@ export interface Batch {
   gated?: boolean;
   /** Set when it may no longer start anything. */
   revokedAt?: number;
+  /** The scheduler has been asked what its tasks used. */
+  measured?: boolean;
   /** It is revoked, but may still be in the queue. */
   stray?: boolean;
 }

@@ -1,4 +1,4 @@
-import { type Condition, type JobSpec, parseJobSettings } from "@hpc/core";
+import { type Condition, type JobSettings, type JobSpec, parseJobSettings } from "@hpc/core";
 import { parseArray } from "@hpc/core/script";
 
 /** The version of everything in a job's folder. */
@@ -17,6 +17,14 @@ export interface JobRecord {
   target: Target;
   /** With an absolute `cwd`, a script's text and whole ids in the `after` keys. */
   spec: StoredSpec;
+  /** What the user wrote for the keys that hpc then chose, with null for those that were left open. */
+  asked?: StoredSpec;
+  /** What was chosen, and why. */
+  notes?: string[];
+  /** The preset as it was at submission, so that any process repairs the job within the same limits. */
+  preset?: { name: string };
+  /** Of the files that came with it. */
+  filesDigest?: string;
   /** The task ids, folded. Null for a plain job. */
   tasks: string | null;
   /** A map's input for each task. */
@@ -68,10 +76,15 @@ export function taskIdsOf(record: JobRecord): number[] {
 }
 
 export function specOf(record: JobRecord): JobSpec {
-  if (!specs.has(record)) specs.set(record, parseJobSettings(record.spec));
+  if (!specs.has(record)) specs.set(record, restoreSpec(record.spec));
   return specs.get(record) as JobSpec;
 }
 
-export function storeSpec(spec: JobSpec): StoredSpec {
+/** A stored spec has nothing left `auto`, but that of an attached job or a group has no command. */
+export function restoreSpec(spec: StoredSpec): JobSpec {
+  return parseJobSettings(spec) as JobSpec;
+}
+
+export function storeSpec(spec: JobSettings): StoredSpec {
   return JSON.parse(JSON.stringify(spec));
 }

@@ -1,6 +1,6 @@
-import { type JobSpec, parseJobSettings } from "@hpc/core";
+import type { JobSpec } from "@hpc/core";
 import type { Progress } from "./progress.ts";
-import { type JobRecord, type StoredSpec, specOf, storeSpec } from "./record.ts";
+import { type JobRecord, restoreSpec, type StoredSpec, specOf, storeSpec } from "./record.ts";
 
 const parsed = new WeakMap<StoredSpec, JobSpec>();
 
@@ -12,7 +12,7 @@ export function storedRequest(record: JobRecord, progress: Progress, request: nu
 export function requestedSpec(record: JobRecord, progress: Progress, request: number): JobSpec {
   if (request === 0) return specOf(record);
   const changes = progress.requests[request] as StoredSpec;
-  if (!parsed.has(changes)) parsed.set(changes, parseJobSettings(storedRequest(record, progress, request)));
+  if (!parsed.has(changes)) parsed.set(changes, restoreSpec(storedRequest(record, progress, request)));
   return parsed.get(changes) as JobSpec;
 }
 

@@ -39,6 +39,17 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
   }
 
   let [known, sources]: [Folder, Source[]] = [first, sourcesOf(first)];
+  if (
+    first.record.attached &&
+    !sources.length &&
+    isTerminal(tracker.view(ref).state) &&
+    tracker.view(ref).startedAt
+  ) {
+    const { cwd } = tracker.view(ref);
+    throw new NotFoundError(
+      `The scheduler does not say where job ${ref.id} wrote its output.${cwd ? ` Look in ${cwd}.` : ""}`,
+    );
+  }
   if (options.tail !== undefined) {
     for (const source of sources) positions.set(keyOf(source), await startOfTail(host, source, options.tail));
   }

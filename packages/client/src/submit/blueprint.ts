@@ -2,7 +2,10 @@ import { posix } from "node:path";
 import { type Condition, type JobSpec, NotFoundError, SpecError } from "@hpc/core";
 import { formatArray, parseArray } from "@hpc/core/script";
 import { checkPolicies } from "@hpc/policy";
+import type { Candidate } from "@hpc/topology";
+import type { SubmitOptions } from "../api.ts";
 import type { Catalog } from "../catalog/catalog.ts";
+import { digest } from "../catalog/likeness.ts";
 import { resolveNames } from "../catalog/names.ts";
 import { edgeStatus } from "../engine/edges.ts";
 import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
@@ -10,8 +13,10 @@ import { renderBatch } from "../engine/script.ts";
 import { wakerSpec } from "../engine/wakers.ts";
 import { type Batch, firstProgress, type Progress } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf, type Upstream } from "../folder/record.ts";
+import { canonical } from "../folder/requests.ts";
 import type { Destination } from "../settings.ts";
 import { hasReached } from "../view/reached.ts";
+import { placeJob } from "./placement.ts";
 import type { Prepared } from "./prepare.ts";
 
 const EDGES = {
@@ -26,6 +31,8 @@ const MAX_INPUTS = 1_000_000;
 export interface Blueprint {
   record: JobRecord;
   progress: Progress;
+  files?: SubmitOptions["files"];
+  candidates?: Candidate[];
 }
 
 export interface Workshop {
@@ -37,13 +44,14 @@ export interface Workshop {
 export async function draw(
   workshop: Workshop,
   prepared: Prepared,
-  extra: Pick<JobRecord, "inputs" | "members"> = {},
+  { files, ...extra }: Pick<JobRecord, "inputs" | "members"> & SubmitOptions = {},
 ): Promise<Blueprint> {
   const { engine, destination } = workshop;
   try {
     const cwd = await workingFolder(workshop, prepared.spec.cwd);
     const { upstreams, satisfied, ids } = await findUpstreams(workshop, prepared.spec);
-    const spec = { ...prepared.spec, ...ids, cwd };
+    const placed = await placeJob(engine, destination, prepared.spec, true);
+    const spec = { ...placed.spec, ...ids, cwd };
     const record: JobRecord = {
       format: FOLDER_FORMAT,
       id: "dryrun",
@@ -52,6 +60,10 @@ export async function draw(
       profile: destination.profile,
       target: destination.target,
       spec: storeSpec(spec),
+      asked: { ...placed.asked, ...prepared.asked },
+      notes: [...prepared.notes, ...placed.notes],
+      preset: destination.preset ?? undefined,
+      filesDigest: files && digestFiles(files),
       tasks: tasksOf(spec, extra),
       ...extra,
       scriptPath: prepared.scriptPath,
@@ -61,9 +73,16 @@ export async function draw(
     const progress = { ...firstProgress(taskIdsOf(record).length || 1, record.createdAt, []), satisfied };
     const cluster = await clusterOf(engine, record.target);
     const { warnings } = rehearse(cluster, destination.jobsDir, { record, progress }, 2);
-    if (record.followUp) cluster.scheduler.render(wakerSpec(record), { options: cluster.options });
-    const all = [...prepared.warnings, ...warnings, ...nodeLocalPaths(cluster, destination, cwd)];
-    return { record, progress: { ...progress, warnings: all } };
+    if (record.followUp)
+      cluster.scheduler.render(wakerSpec(record, cluster.scheduler), { options: cluster.options });
+    const all = [
+      ...prepared.warnings,
+      ...placed.warnings,
+      ...warnings,
+      ...lackingFollowUps(cluster, record),
+      ...nodeLocalPaths(cluster, destination, cwd),
+    ];
+    return { record, progress: { ...progress, warnings: all }, files, candidates: placed.candidates };
   } catch (error) {
     throw prepared.locate(error);
   }
@@ -107,6 +126,15 @@ export async function workingFolder({ destination: { host } }: Workshop, cwd = "
   const found = await host.stat(path).catch((error: Error) => Promise.reject(refuse(error.message)));
   if (!found?.isDirectory) throw refuse(`there is no folder ${path}. Create it, or give another.`);
   return path;
+}
+
+function digestFiles(files: NonNullable<SubmitOptions["files"]>): string {
+  const bad = Object.keys(files).find((name) => !/^\w[\w.-]{0,199}$/.test(name));
+  if (bad !== undefined)
+    throw new SpecError(`${JSON.stringify(bad)} is not a plain file name. Use letters, digits, _, . and -.`, {
+      path: ["files"],
+    });
+  return digest(canonical(files));
 }
 
 function tasksOf(spec: JobSpec, { inputs, members }: Pick<JobRecord, "inputs" | "members">): string | null {
@@ -192,6 +220,14 @@ function followUpOf({ engine, destination }: Workshop, spec: JobSpec): JobRecord
     modules: [...(module ? [module] : []), ...modules],
     resources: storeSpec(resources),
   };
+}
+
+function lackingFollowUps({ scheduler }: Cluster, record: JobRecord): string[] {
+  const { dependencies, delayedStart } = scheduler.capabilities;
+  if (!record.followUp || dependencies.includes("any") || delayedStart) return [];
+  return [
+    `unattended: ${scheduler.title} cannot start one job after another. Work goes on at your next hpc command, or by hpc daemon.`,
+  ];
 }
 
 function nodeLocalPaths({ scheduler }: Cluster, { jobsDir }: Destination, cwd: string): string[] {

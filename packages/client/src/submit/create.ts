@@ -44,19 +44,20 @@ export async function createJobs(workshop: Workshop, orders: readonly Order[]): 
             ? randomBytes(8)
             : createHash("sha256").update(`${round} ${seeds[at]}`).digest(),
         );
-        const { record, progress } = orders[at] as Order;
-        return { at, record: { ...record, id }, progress, host: host.alias, dir: `${jobsDir}/${id}` };
+        const { record, progress, files } = orders[at] as Order;
+        return { at, record: { ...record, id }, progress, files, host: host.alias, dir: `${jobsDir}/${id}` };
       });
     // The index hears of a job before its folder exists, so that no kill can leave a job that nobody looks at.
     const taken = await catalog.reserve(candidates);
     await Promise.all(
-      candidates.map(async ({ at, record, progress, ...place }) => {
+      candidates.map(async ({ at, record, progress, files, ...place }) => {
         const row = taken.get(record.id);
         if (!row) {
           await announce(engine, record, place);
           const made = await createFolder(host, place.dir, {
             record,
             progress,
+            files,
             environment: record.attached ? undefined : environment,
           });
           if (made) {

@@ -1,6 +1,7 @@
 import { type JobInput, SpecError } from "@hpc/core";
 import { MEMBER_KEYS, type Member } from "../folder/record.ts";
 import { canonical } from "../folder/requests.ts";
+import { historyIn } from "../sizing/auto.ts";
 import { type Blueprint, draw, type Workshop, workingFolder } from "./blueprint.ts";
 import { type Prepared, prepare } from "./prepare.ts";
 
@@ -16,10 +17,11 @@ export async function drawMany(
   inputs: readonly JobInput[],
 ): Promise<{ blueprints: Blueprint[]; seats: Seats }> {
   const groups = new Map<string | number, { at: number; job: Prepared; member: Member }[]>();
+  const history = historyIn(workshop.catalog, workshop.destination.target);
   const folders = new Map<string | undefined, string>();
   for (const [at, input] of inputs.entries()) {
     await numbered(at, async () => {
-      const job = await prepare(workshop.engine, workshop.destination, input);
+      const job = await prepare(workshop.engine, workshop.destination, input, history);
       const { spec } = job;
       if (!folders.has(spec.cwd)) folders.set(spec.cwd, await workingFolder(workshop, spec.cwd));
       const member = {

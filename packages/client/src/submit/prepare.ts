@@ -12,8 +12,12 @@ import {
 } from "@hpc/core";
 import { isInlineScript, jobName } from "@hpc/core/script";
 import { checkPolicies } from "@hpc/policy";
+import { resolveDataNeeds } from "../datasets.ts";
 import type { Engine } from "../engine/engine.ts";
+import type { StoredSpec } from "../folder/record.ts";
 import type { Destination } from "../settings.ts";
+import { type History, resolveAuto } from "../sizing/auto.ts";
+import { ceilingOf } from "../sizing/ceiling.ts";
 
 /** The most that Linux lets one argument or variable hold. */
 const MAX_WORD_BYTES = 128 * 1024 - 1;
@@ -25,12 +29,23 @@ export interface Prepared {
   name: string;
   scriptPath?: string;
   warnings: string[];
+  notes: string[];
+  /** The keys that were `auto`. */
+  asked: StoredSpec;
   /** Points an error about a key that a directive set at that line of the script. */
   locate(error: unknown): unknown;
 }
 
-/** Lays a job over its script's directives, and those over the defaults. `cwd` is left as it was given. */
-export async function prepare(engine: Engine, destination: Destination, input: JobInput): Promise<Prepared> {
+/**
+ * Lays a job over its script's directives, and those over the defaults. `cwd` is left as it was given. Without a
+ * history the result is pure: `auto` gives the starting values, and datasets are not looked for.
+ */
+export async function prepare(
+  engine: Engine,
+  destination: Destination,
+  input: JobInput,
+  history?: History,
+): Promise<Prepared> {
   const given = parseJobSettings(input);
   const scheduler = await engine.registry.scheduler(destination.target.scheduler);
   const scriptPath =
@@ -54,9 +69,13 @@ export async function prepare(engine: Engine, destination: Destination, input: J
       script === undefined ? {} : { script },
     ];
     const isPlain = !directives && script === given.script && !Object.keys(destination.defaults).length;
-    const spec = parseJobSpec(
-      isPlain ? given : withNativeJoined(mergeJobSettings(...layers), directives?.settings, given),
+    const merged = isPlain
+      ? given
+      : withNativeJoined(mergeJobSettings(...layers), directives?.settings, given);
+    const { job, notes, asked } = await resolveAuto(merged, history ?? (async () => []), () =>
+      ceilingOf(engine, destination, merged, history !== undefined),
     );
+    const spec = parseJobSpec(await resolveDataNeeds(engine, destination, job, history !== undefined));
     checkPolicies(spec, { callbacks: engine.registry.callbacks });
     checkLengths(spec);
     const warnings = [...(directives?.warnings ?? []), ...mistypedSchedulers(engine, spec)];
@@ -65,6 +84,8 @@ export async function prepare(engine: Engine, destination: Destination, input: J
       name: jobName(scriptPath ? { ...spec, script: scriptPath } : spec),
       scriptPath,
       warnings,
+      notes,
+      asked,
       locate,
     };
   } catch (error) {

@@ -49,7 +49,7 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
         ? jobName({ ...spec, name: record.members[index]?.name })
         : record.name,
     scheduler: record.target.scheduler,
-    cluster: null,
+    cluster: record.preset?.name ?? null,
     host: record.target.host,
     schedulerJobId: shown.schedulerJobId,
     state,
@@ -88,6 +88,7 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
       tasks.length > 1
         ? arrayTransitions(progress, record.createdAt, reason)
         : taskTransitions(tasks[0] as Task),
+    notes: record.notes ?? [],
     warnings: [...progress.warnings],
   };
 }

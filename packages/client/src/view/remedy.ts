@@ -44,6 +44,7 @@ export function remedyFor(
     case "DEPENDENCY":
       return `Mend the job that it depends on, then ${retry()}.`;
     case "REJECTED":
+      if (attempt.remedy) return attempt.remedy;
       return `Change what the scheduler objects to, with flags on hpc retry ${id} or in a new job.`;
     case "EXIT_CODE":
     case "SIGNAL":

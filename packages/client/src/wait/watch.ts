@@ -32,7 +32,9 @@ export class Watch {
   readonly #subscribers = new Set<Subscriber>();
   #loop: Promise<void> | null = null;
   #rest = new AbortController();
-  /** The next look covers all work, with an answer as fresh as any command gets. */
+  /** When all work was last moved on. */
+  #polledAt = 0;
+  /** The next look needs an answer as fresh as any command gets. */
   #isNew = false;
 
   constructor(tracker: Tracker) {
@@ -70,7 +72,7 @@ export class Watch {
 
   async #run(): Promise<void> {
     const { world } = this.#tracker.engine;
-    let [polledAt, quietPolls, changedAt, fingerprint] = [0, 0, 0, ""];
+    let [quietPolls, changedAt, fingerprint] = [0, 0, ""];
     let folders: Folder[] = [];
     // Waits that start together share the first look.
     await Promise.resolve();
@@ -85,13 +87,14 @@ export class Watch {
           SHARED_MS,
           Math.min(...strategies.map((polling) => polling(context).milliseconds)),
         );
-        const isDue = this.#isNew || began - polledAt >= interval;
-        if (isDue) [polledAt, quietPolls] = [began, this.#isNew ? 0 : quietPolls + 1];
-        this.#isNew = false;
+        const isNew = this.#isNew;
+        const isDue = began - this.#polledAt >= (isNew ? SHARED_MS : interval);
+        if (isDue) [this.#polledAt, quietPolls] = [began, quietPolls + 1];
+        if (isNew) [this.#isNew, quietPolls] = [false, 0];
 
         const places = subscribers.flatMap((subscriber) => subscriber.places ?? []);
         // An answer that another process got within the interval will do, but never our own last one.
-        const maxAge = !isDue ? Number.POSITIVE_INFINITY : quietPolls ? interval / 2 : SHARED_MS;
+        const maxAge = isNew ? SHARED_MS : isDue ? interval / 2 : Number.POSITIVE_INFINITY;
         const isWide = isDue || subscribers.some((subscriber) => subscriber.places === null);
         const options = { maxAge, eager: true };
         folders = await (isWide

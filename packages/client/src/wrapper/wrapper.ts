@@ -90,7 +90,9 @@ function identityLines(record: JobRecord, runtime: JobRuntime): string[] {
     [runtime.taskMax, ids.at(-1)],
   ];
   const known = variables.filter(([name]) => name);
-  const lines = [`export HPC_JOB_ID=${record.id}${record.members ? ".$_hpc_task" : ""}`];
+  const lines = [
+    `export HPC_JOB_ID=${record.id}${record.members ? ".$_hpc_task" : ""} HPC_JOB_DIR="$_hpc_dir"`,
+  ];
   if (record.tasks === null || record.members)
     return [...lines, `unset ${known.map(([name]) => name).join(" ")}`];
   return [...lines, `export ${known.map(([name, value]) => `${name}=${value}`).join(" ")}`];

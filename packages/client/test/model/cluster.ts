@@ -1,4 +1,4 @@
-import { Memory } from "@hpc/core";
+import { Duration, Memory } from "@hpc/core";
 import * as z from "zod";
 import type { Clock } from "./clock.ts";
 import type { Disk } from "./disk.ts";
@@ -40,6 +40,8 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
     isDown: false,
     /** Nothing starts while this is set, and it is added to the reports of queued jobs. */
     waiting: undefined,
+    /** The estimated wait in each partition. */
+    queues: {},
     schedule,
     runs,
     jobs,
@@ -305,8 +307,8 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
         delayedStart: false,
       },
       runtime: { jobId: "$JOB", taskIndex: "TASK" },
-      render: ({ name, env = {}, mem }, { managed } = {}) => ({
-        script: JSON.stringify({ ...managed, name, env, mebibytes: mem?.mebibytes ?? 1000 }),
+      render: ({ name, env = {}, mem, partition }, { managed } = {}) => ({
+        script: JSON.stringify({ ...managed, name, env, partition, mebibytes: mem?.mebibytes ?? 1000 }),
         warnings: [],
       }),
       readLog(text, runId) {
@@ -324,6 +326,14 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
         hold: order("hold", setHeld(true)),
         release: order("release", setHeld(false)),
         setDependencies: canRewire ? order("rewire", rewire) : undefined,
+        inventory: command("inventory", () => ({
+          outcome: "answered",
+          nodes: [],
+          partitions: [{ name: "short", isDefault: true, maxTime: Duration.minutes(30) }],
+        })),
+        estimateStart: command("estimate", ({ script }) =>
+          cluster.isDown ? null : new Date(clock.now + (cluster.queues[JSON.parse(script).partition] ?? 0)),
+        ),
         limits: command("limits", () => ({ maxArraySize })),
       }),
     };

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { StoreError } from "@hpc/core";
 
 /** A file system in memory: a text for each file, a set of names for each folder. */
 export function createDisk() {
@@ -10,6 +11,8 @@ export function createDisk() {
     parent(path).add(posix.basename(path));
   };
   const disk = {
+    /** For hpc's own writes. Jobs still find room for their receipts. */
+    isFull: false,
     text: (path) => (typeof nodes.get(path) === "string" ? (nodes.get(path) as string) : null),
     list: (path) => (nodes.get(path) instanceof Set ? [...nodes.get(path)] : null),
     has: (path) => nodes.has(path),
@@ -54,7 +57,10 @@ export function hostOn(disk: Disk, step: () => Promise<void>) {
     read: call((path, { start = 0 } = {}) =>
       disk.text(path) === null ? null : Buffer.from(disk.text(path)).subarray(start),
     ),
-    write: call(disk.write),
+    write: call((path, text) => {
+      if (disk.isFull) throw new StoreError(`Cannot write ${path}: the disk is full.`);
+      disk.write(path, text);
+    }),
     stat: call((path) =>
       disk.has(path)
         ? { size: disk.text(path)?.length ?? 0, isDirectory: disk.text(path) === null, modifiedAt: 0 }

@@ -1,0 +1,14 @@
+import { createHash } from "node:crypto";
+import type { StoredSpec, Target } from "../folder/record.ts";
+
+/** The same for runs of one job: on one cluster, they have the name that the user gave, or else the same command. */
+export function likenessOf(
+  { scheduler, host }: Target,
+  { name, cmd, shell, script, args }: StoredSpec,
+): string {
+  return digest(JSON.stringify([scheduler, host, name ?? [cmd, shell, script, args]]));
+}
+
+export function digest(text: string): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, 16);
+}

@@ -1,0 +1,119 @@
+import { type AccountInfo, type JobSpec, Memory } from "@hpc/core";
+import type { Candidate } from "@hpc/topology";
+import { digest } from "../catalog/likeness.ts";
+import { shared } from "../engine/capacity.ts";
+import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
+import type { StoredSpec } from "../folder/record.ts";
+import type { Destination } from "../settings.ts";
+
+/** The most candidates whose start is asked for. */
+const ESTIMATES = 4;
+
+export interface Placement {
+  spec: JobSpec;
+  candidates: Candidate[];
+  warnings: string[];
+  notes: string[];
+  /** The keys that were filled in, each as the user had left it. */
+  asked: StoredSpec;
+}
+
+/** Chooses the account and partition. With `live`, the scheduler's capacity decides among those that fit. */
+export async function placeJob(
+  engine: Engine,
+  destination: Destination,
+  spec: JobSpec,
+  live: boolean,
+): Promise<Placement> {
+  const { preset, target } = destination;
+  if (!preset) return { spec, candidates: [], warnings: [], notes: [], asked: {} };
+  const { place } = await import("@hpc/topology");
+  let placed = place(spec, preset);
+  const fitting = () => placed.candidates.filter((candidate) => candidate.fits);
+  if (live && fitting().length > 1) {
+    // What the scheduler does not say is left out, so that the pure choice stands.
+    const cluster = await clusterOf(engine, target);
+    const accounts = await accountsOf(engine, cluster);
+    placed = place(spec, preset, { capacity: { accounts } });
+    placed = place(spec, preset, {
+      capacity: { accounts, starts: await startsOf(engine, cluster, placed.spec, fitting()) },
+    });
+  }
+  const filled = (Object.keys({ ...spec, ...placed.spec }) as (keyof JobSpec)[]).filter(
+    (key) => JSON.stringify(spec[key]) !== JSON.stringify(placed.spec[key]),
+  );
+  const reason = placed.candidates.find((candidate) => candidate.chosen)?.reason ?? "";
+  const choices = filled
+    .filter((key) => placed.spec[key] !== undefined)
+    .map((key) => `${key} ${placed.spec[key]}`);
+  return {
+    ...placed,
+    notes: choices.length ? [`The preset ${preset.name} chose ${choices.join(", ")}. ${reason}`.trim()] : [],
+    asked: JSON.parse(JSON.stringify(Object.fromEntries(filled.map((key) => [key, spec[key] ?? null])))),
+  };
+}
+
+async function accountsOf(engine: Engine, cluster: Cluster): Promise<AccountInfo[] | undefined> {
+  const accounts = await shared(engine, cluster, "accounts", async () => {
+    const answer = await cluster.connection.accounts?.();
+    return answer?.outcome === "answered" ? answer.accounts : null;
+  });
+  return accounts?.map(reviveAccount);
+}
+
+async function startsOf(engine: Engine, cluster: Cluster, spec: JobSpec, fitting: Candidate[]) {
+  const { scheduler, options, connection } = cluster;
+  // Only the resources count, so that the jobs of a loop share their estimates.
+  const {
+    nodes,
+    tasks,
+    tasksPerNode,
+    cpus,
+    gpus,
+    gpuType,
+    mem,
+    memPerCpu,
+    time,
+    qos,
+    reservation,
+    constraint,
+    exclusive,
+    native,
+  } = spec;
+  const resources = {
+    nodes,
+    tasks,
+    tasksPerNode,
+    cpus,
+    gpus,
+    gpuType,
+    mem,
+    memPerCpu,
+    time,
+    qos,
+    reservation,
+    constraint,
+    exclusive,
+    native,
+  };
+  const starts = fitting.slice(0, ESTIMATES).map(async ({ account, partition }) => {
+    const probe = {
+      ...resources,
+      cmd: ["true"],
+      account: account ?? undefined,
+      partition: partition ?? undefined,
+    };
+    const at = await shared(engine, cluster, digest(JSON.stringify(probe)), async () => {
+      const { script } = scheduler.render(probe, { options });
+      return (await connection.estimateStart?.({ script }))?.getTime() ?? null;
+    });
+    return at === null ? [] : [{ account, partition, at: new Date(Math.max(at, engine.world.now())) }];
+  });
+  return (await Promise.all(starts)).flat();
+}
+
+function reviveAccount(account: AccountInfo): AccountInfo {
+  const revive = (amounts: AccountInfo["caps"]) =>
+    amounts && { ...amounts, mem: amounts.mem && Memory.parse(amounts.mem) };
+  return { ...account, caps: revive(account.caps), used: revive(account.used) };
+}

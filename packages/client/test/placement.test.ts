@@ -1,0 +1,127 @@
+import { writeFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { createSite } from "./model/site.ts";
+
+const MiB = 2 ** 20;
+const job = (env = {}, more = {}) => ({ name: "fit", cmd: ["program"], env, ...more });
+
+it("learns a size from earlier runs, so that the second run needs no repair", async () => {
+  const { play } = createSite();
+  await play(async (client) => {
+    const repair = { onOom: ["bump_mem(3x)"] };
+    expect(await (await client.submit(job({ NEEDS: 300 }, { ...repair, mem: "200M" }))).wait()).toMatchObject(
+      { attempt: 2 },
+    );
+    const input = job({ NEEDS: 300 }, { ...repair, mem: "auto", key: "second" });
+    const second = await (await client.submit(input)).wait();
+    expect(second).toMatchObject({
+      state: "SUCCEEDED",
+      attempt: 1,
+      notes: [expect.stringContaining("mem: auto chose")],
+    });
+    expect(second.resources.memoryBytes).toBeGreaterThan(200 * MiB);
+    expect((await client.submit(input)).id, "what auto chooses is no part of a key").toBe(second.id);
+  });
+});
+
+it("checks datasets before submitting, and passes their paths on", async () => {
+  const { cluster, disk, play } = createSite();
+  disk.makeDirectory("/data/imagenet");
+  await play(async (client) => {
+    await expect(client.datasets.add("image-net", "/data/typo")).rejects.toThrow("nothing at /data/typo");
+    await client.datasets.add("image-net", "/data/imagenet");
+    await client.datasets.add("coco", "/scratch/coco", { cluster: "other" });
+    await expect(client.submit(job({}, { dataNeeds: ["coco"] }))).rejects.toThrow(
+      'dataNeeds[0]: No dataset "coco" is known on model. It is on other.',
+    );
+    await client.submit(job({}, { dataNeeds: ["image-net"] }));
+    expect(cluster.jobs.map(({ env }) => env)).toEqual([{ HPC_DATA_IMAGE_NET: "/data/imagenet" }]);
+
+    disk.remove("/data/imagenet");
+    await expect(client.submit(job({}, { dataNeeds: ["image-net"] }))).rejects.toThrow(
+      "should be at /data/imagenet",
+    );
+    expect(await client.datasets.verify()).toMatchObject([
+      { name: "image-net", missing: true, verifiedAt: expect.any(String) },
+    ]);
+    expect((await client.datasets.list()).map(({ name, verifiedAt }) => [name, verifiedAt === null])).toEqual(
+      [
+        ["coco", true],
+        ["image-net", false],
+      ],
+    );
+  });
+});
+
+const PRESET = `
+source: a test
+date: 2026-03-01
+scheduler: model
+partitions:
+  - { name: short, max_time: 1h, max_mem: 250M }
+  - { name: long, max_time: 2d, max_mem: 250M }
+  - { name: bigmem, max_time: 3d, max_mem: 1T }
+`;
+
+function siteWithPreset() {
+  const site = createSite();
+  const preset = `${site.home}/tiny.yaml`;
+  writeFileSync(preset, PRESET);
+  return { ...site, play: (story) => site.play(story, { preset }), preset };
+}
+
+it("lets the earliest start decide, asking once for many jobs and processes, and renders without asking", async () => {
+  const { cluster, play, preset, spawn } = siteWithPreset();
+  cluster.queues = { short: 3_600_000, bigmem: 7_200_000 };
+  await play(async (client) => {
+    const input = job({}, { mem: "200M", time: "10m" });
+    expect(JSON.parse((await client.render(input)).script).partition).toBe("short");
+    expect(cluster.calls.estimate).toBeUndefined();
+    expect((await client.submit(input)).status()).toMatchObject({ cluster: "tiny", partition: "long" });
+    await spawn({ preset }).client.submit({ ...input, name: "other" });
+    expect(cluster.calls.estimate).toBe(3);
+  });
+});
+
+it("falls back on the pure choice in an outage, and explains a job that fits nowhere", async () => {
+  const { cluster, play } = siteWithPreset();
+  cluster.isDown = true;
+  await play(async (client) => {
+    expect((await client.submit(job({}, { mem: "200M", time: "10m" }))).status().partition).toBe("short");
+    await expect(client.submit(job({}, { time: "9d" }))).rejects.toMatchObject({
+      code: "SPEC",
+      message: expect.stringContaining("3d"),
+    });
+    expect((await client.explain(job({}, { time: "9d" }))).map(({ fits }) => fits)).toEqual([
+      false,
+      false,
+      false,
+    ]);
+  });
+});
+
+it("repairs within the preset's limits, in a process that has no preset, and places a retry anew", async () => {
+  const { play, spawn } = siteWithPreset();
+  await play(async (client) => {
+    const small = { mem: "200M", time: "10m" };
+    const repaired = await client.submit(
+      job({ NEEDS: 300 }, { ...small, onOom: ["bump_mem(3x, max=1G)", "escalate_partition"] }),
+    );
+    const [{ state, attempts }] = await spawn().client.wait([repaired.id]);
+    expect([state, attempts.map(({ partition }) => partition)]).toEqual([
+      "SUCCEEDED",
+      ["short", "short", "bigmem"],
+    ]);
+
+    const failed = await (await client.submit(job({ NEEDS: 300 }, small))).wait();
+    expect(await client.retry(failed.id, { mem: "2G" })).toMatchObject({ partition: "bigmem" });
+  });
+});
+
+it("keeps auto within the partition's limits, from the preset or from the scheduler", async () => {
+  const { play, spawn } = siteWithPreset();
+  await play(async (client) => {
+    expect(`${(await client.dryRun(job({}, { mem: "auto", partition: "short" }))).spec.mem}`).toBe("250M");
+    expect(`${(await spawn().client.dryRun(job({}, { time: "auto" }))).spec.time}`).toBe("30m");
+  });
+});
