@@ -117,6 +117,15 @@ describe.concurrent("as a job", () => {
     expect(job.status().attempts.map(({ cause }) => cause)).toEqual(["EXIT_CODE", "OUT_OF_MEMORY", null]);
   });
 
+  test("Node's heap limit is lifted, unless the user has set one", async () => {
+    const first = await gate("never");
+    const options = { client, afterSuccess: [first.id] };
+    const env = { NODE_OPTIONS: "--max-old-space-size=100" };
+    const jobs = [await echo.submit(1, options), await echo.submit(1, { ...options, env })];
+    await client.cancel([...jobs.map(({ id }) => id), first.id]);
+    expect(jobs.map((job) => job.status().command.includes("--max-old-space-size"))).toEqual([true, false]);
+  });
+
   test("a cancelled job says so, and one whose code was edited does not run", async () => {
     const helper = project.write("edited/lib/helper.js", "export const factor = 2;");
     const module = project.write(

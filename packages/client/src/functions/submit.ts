@@ -86,7 +86,9 @@ async function prepare(defined: Defined, lines: readonly string[], options: Call
       `${name} cannot run on ${host.alias} over SSH, as a function needs Node and its module there. Run this program on ${host.alias}, or submit a command.`,
     );
   }
-  const isHeapSet = /--max.old.space.size/.test(settings.env?.NODE_OPTIONS ?? process.env.NODE_OPTIONS ?? "");
+  // NODE_OPTIONS may come from a job's `env`, a `setup` line, a profile or this process, and a flag would beat it.
+  const everywhere = JSON.stringify([settings, await client.settings(), process.env.NODE_OPTIONS]);
+  const isHeapSet = /--max.old.space.size/.test(everywhere);
   const call: Call = { format: CALL_FORMAT, module, name, sources };
   return {
     client,
