@@ -1,6 +1,6 @@
 import { Duration, type JobSpec, Memory } from "@hpc/core";
 import type { Demand } from "./demand.ts";
-import { matchesAny } from "./names.ts";
+import { matchesAny, snakeCase } from "./names.ts";
 import type { Preset } from "./preset.ts";
 import { rulesFor } from "./rules.ts";
 import type { Limits, NodeShape } from "./schema.ts";
@@ -13,11 +13,12 @@ export interface Obstacle {
   text: string;
   /** The request over the limit. Infinity where no smaller request would help. */
   excess: number;
-  /** The text is the preset's own, and has its own remedy. */
-  isRule?: boolean;
+  /** A sentence. A rule's text holds its own. */
+  remedy?: string;
 }
 
 const UNREACHABLE = Number.POSITIVE_INFINITY;
+const LESS = "Ask for less.";
 
 /** The key that a rule's refusal points at is the first of these among its conditions. */
 const RULE_KEYS = ["time", "mem", "nodes", "cpus", "gpus"] as const;
@@ -72,13 +73,18 @@ function* checkRules(site: Site, preset: Preset): Generator<Obstacle> {
   for (const { refuse, when = {} } of rulesFor(site, preset)) {
     if (!refuse) continue;
     const key = RULE_KEYS.find((each) => each in when) ?? (when.gpusPerNode ? "gpus" : "partition");
-    yield { key, text: refuse.replace(/\.$/, ""), excess: UNREACHABLE, isRule: true };
+    yield { key, text: refuse.replace(/\.$/, ""), excess: UNREACHABLE };
   }
 }
 
 function* checkAccess(site: Site, preset: Preset): Generator<Obstacle> {
   const { account, partition, title, qos } = site;
-  const barred = (key: keyof JobSpec, text: string) => ({ key, text, excess: UNREACHABLE });
+  const barred = (key: keyof JobSpec, text: string) => ({
+    key,
+    text,
+    excess: UNREACHABLE,
+    remedy: `Name another ${key === "qos" ? "QOS" : key}.`,
+  });
   if (rulesFor(site, preset).some(({ forbid }) => matchesAny(forbid, account?.name))) {
     yield barred("account", `a rule forbids account ${account?.name} for such a job`);
   }
@@ -105,6 +111,11 @@ function* checkLimits({ bounds, demand, gpus }: Site): Generator<Obstacle> {
       yield {
         key,
         text: `${text}, and the job asks for ${show(asked)}`,
+        remedy: isFloor
+          ? "Ask for more."
+          : name === "maxMemPerCpu"
+            ? "Ask for less, or for more CPUs."
+            : LESS,
         excess: isFloor ? limit / asked : asked / limit,
       };
     }
@@ -115,7 +126,7 @@ function* checkLimits({ bounds, demand, gpus }: Site): Generator<Obstacle> {
 function checkNodes(site: Site, preset: Preset): Obstacle[] {
   const { demand, title } = site;
   const lacks = (key: keyof JobSpec, what: string) => [
-    { key, text: `${title} has no ${what}`, excess: UNREACHABLE },
+    { key, text: `${title} has no ${what}`, excess: UNREACHABLE, remedy: `Change ${snakeCase(key)}.` },
   ];
   if (demand.gpus && site.gpus === "none") return lacks("gpus", "GPUs");
   if (!site.shapes.length) return [];
@@ -136,14 +147,14 @@ function checkNodes(site: Site, preset: Preset): Obstacle[] {
     if (asked > limit) {
       const which = shapes.length < site.shapes.length ? "suitable node" : "node";
       const text = `the largest ${which} of ${title} has ${show(limit)}, and the job asks for ${show(asked)} on one`;
-      return [{ key, text, excess: asked / limit }];
+      return [{ key, text, excess: asked / limit, remedy: LESS }];
     }
     shapes = shapes.filter((shape) => asked <= most([measure(shape)]));
   }
   const total = shapes.reduce((sum, shape) => sum + most([shape.count]), 0);
   if (demand.nodes <= total) return [];
   const text = `${title} has ${count("suitable node")(total)}, and the job needs ${demand.nodes}`;
-  return [{ key: "nodes", text, excess: demand.nodes / total }];
+  return [{ key: "nodes", text, excess: demand.nodes / total, remedy: LESS }];
 }
 
 /** Only a plain list of known features is judged. Anything else is the scheduler's to read. */

@@ -6,6 +6,7 @@ import { findObstacles } from "./fit.ts";
 import { named } from "./names.ts";
 import type { Preset } from "./preset.ts";
 import { tightestFirst } from "./rank.ts";
+import { ruleCeiling } from "./rules.ts";
 import { limitOf, type Site, siteOf } from "./site.ts";
 
 /** How large one job could grow on a partition. A limit that is left out is unlimited or unknown. */
@@ -34,10 +35,9 @@ export function partitionLimits(spec: JobSpec, preset: Preset): PartitionLimits[
     sites.push(siteOf(spec, preset, account, { name: spec.partition }));
   }
   return tightestFirst(sites, preset).flatMap((site) => {
+    const hasFewGpus = gpuCeiling(site, preset) < site.demand.gpusPerNode;
     const isUsable = findObstacles(site, preset).every(
-      ({ key, excess }) =>
-        GROWN.includes(key) ||
-        (key === "gpus" && gpuCeiling(site, preset) < site.demand.gpusPerNode && Number.isFinite(excess)),
+      ({ key, excess }) => Number.isFinite(excess) && (GROWN.includes(key) || (key === "gpus" && hasFewGpus)),
     );
     if (!isUsable && site.name !== (spec.partition ?? null)) return [];
     const mayEscalateTo = isUsable && site.qos === spec.qos && !findReservation(site, sites, preset);
@@ -50,9 +50,12 @@ function ceilings(site: Site, spec: JobSpec, preset: Preset) {
   // Where requests are ignored, a job has its GPUs' share of the node and can have no more.
   const share =
     (preset.ignoresMem && gpu?.mem && gpu.mem.bytes * site.demand.gpusPerNode) || Number.POSITIVE_INFINITY;
-  const mem = Math.min(memoryCeiling(site, preset), share);
-  const [memPerCpu, time] = [limitOf(site, "maxMemPerCpu"), limitOf(site, "maxTime")];
-  const gpus = gpu?.sliceOf ? 1 : gpuCeiling(site, preset);
+  const mem = Math.min(memoryCeiling(site, preset), ruleCeiling(site, preset, "mem"), share);
+  const memPerCpu = limitOf(site, "maxMemPerCpu");
+  const time = Math.min(limitOf(site, "maxTime"), ruleCeiling(site, preset, "time"));
+  const gpus = gpu?.sliceOf
+    ? 1
+    : Math.min(gpuCeiling(site, preset), ruleCeiling(site, preset, "gpusPerNode"));
   return {
     ...(Number.isFinite(mem) && { maxMem: Memory.bytes(mem) }),
     ...(Number.isFinite(memPerCpu) && { maxMemPerCpu: Memory.bytes(memPerCpu) }),

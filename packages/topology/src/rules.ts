@@ -26,3 +26,21 @@ export function preference(site: Site, preset: Preset): number {
   const rank = wishes.findIndex((pattern) => matchesAny([pattern], site.account?.name));
   return rank < 0 ? Number.POSITIVE_INFINITY : rank;
 }
+
+/** How far one amount can grow before a rule refuses the job or forbids its account. */
+export function ruleCeiling(site: Site, preset: Preset, key: "mem" | "time" | "gpusPerNode"): number {
+  const { demand, account } = site;
+  const thresholds = (preset.rules ?? []).flatMap(({ when = {} }) => [
+    amountOf(when[key]?.min) ?? 0,
+    key === "gpusPerNode" ? Math.ceil((when.gpus?.min ?? 0) / demand.nodes) : 0,
+  ]);
+  const isBarred = (amount: number) => {
+    const grown = { ...demand, [key]: amount };
+    const rules = rulesFor({ ...site, demand: { ...grown, gpus: grown.gpusPerNode * grown.nodes } }, preset);
+    return rules.some(({ refuse, forbid }) => refuse || matchesAny(forbid, account?.name));
+  };
+  // Schedulers round requests up to these steps.
+  const step = { mem: 2 ** 20, time: 1000, gpusPerNode: 1 }[key];
+  const first = Math.min(...thresholds.filter((amount) => amount > (demand[key] ?? 0) && isBarred(amount)));
+  return Math.max(0, (Math.ceil(first / step) - 1) * step);
+}

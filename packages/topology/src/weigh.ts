@@ -1,7 +1,7 @@
 import type { JobSpec } from "@hpc/core";
 import { findReservation, sitesFor } from "./choices.ts";
 import { findObstacles, type Obstacle } from "./fit.ts";
-import { didYouMean, named, namesOf, snakeCase } from "./names.ts";
+import { didYouMean, named, namesOf } from "./names.ts";
 import { type Candidate, type Capacity, PlacementError } from "./placement.ts";
 import type { Preset } from "./preset.ts";
 import { rank } from "./rank.ts";
@@ -66,28 +66,35 @@ export function checkNames(spec: JobSpec, preset: Preset): void {
 }
 
 function refuse(spec: JobSpec, preset: Preset, lost: Verdict[], candidates: Candidate[]): PlacementError {
-  const nearest = lost.find(({ reservation }) => !reservation) ?? lost[0];
+  const open = lost.filter(({ reservation }) => !reservation);
+  const nearest = open[0] ?? lost[0];
   const obstacle = nearest?.obstacles[0];
-  const isAlone = lost.filter(({ reservation }) => !reservation).length === 1;
   const why = nearest ? explain(nearest) : "";
-  const lead = isAlone ? `${why}.` : `the job fits nowhere on ${preset.name}. The nearest limit: ${why}.`;
+  const isCommon = open.every((verdict) => explain(verdict) === why);
+  const lead = isCommon ? `${why}.` : `the job fits nowhere on ${preset.name}. The nearest limit: ${why}.`;
+  const remedy = findAlternative(spec, preset) ?? obstacle?.remedy;
+  const problem = remedy ? `${lead} ${remedy}` : lead;
+  return new PlacementError(problem, { path: [obstacle?.key ?? "partition"] }, candidates);
+}
 
-  const { partition: _, ...freed } = spec;
-  const other = (spec.partition ? judge(freed, preset) : lost)
-    .filter(({ obstacles, site }) => !obstacles.length && (site.name || spec.partition))
-    .sort((a, b) => Number(Boolean(a.reservation)) - Number(Boolean(b.reservation)))[0]?.site;
-  const remedy = other
-    ? other.name
-      ? `It would fit if it named ${other.account?.onlyWhenNamed ? `account ${other.account.name} and ` : ""}partition ${other.name}.`
-      : "It would fit if it named no partition."
-    : obstacle?.isRule
-      ? ""
-      : `Change ${snakeCase(obstacle?.key ?? "partition")}.`;
-  return new PlacementError(
-    `${lead} ${remedy}`.trimEnd(),
-    { path: [obstacle?.key ?? "partition"] },
-    candidates,
+/** Another partition that is known to take the job. */
+function findAlternative({ partition, ...spec }: JobSpec, preset: Preset): string | undefined {
+  const fitting = judge(spec, preset).filter(({ obstacles }) => !obstacles.length);
+  const [best] = rank(
+    fitting.filter(({ reservation }) => !reservation).map(({ site }) => site),
+    preset,
   );
+  // A partition of which only the name is known fits everything.
+  const site =
+    best?.site ??
+    fitting.find(
+      (each) =>
+        each.site.partition?.maxTime || each.site.partition?.nodes || each.site.account?.onlyWhenNamed,
+    )?.site;
+  if (!site) return undefined;
+  const account = !spec.account && site.account?.onlyWhenNamed && `account ${site.account.name}`;
+  const names = [account, site.name && `partition ${site.name}`].filter(Boolean);
+  return `It would fit if it named ${names.join(" and ") || "no partition"}.`;
 }
 
 function byNearness(a: Verdict, b: Verdict): number {
@@ -98,7 +105,8 @@ function byNearness(a: Verdict, b: Verdict): number {
 }
 
 function explain({ obstacles, reservation }: Verdict): string {
-  return obstacles.map(({ text }) => text).join("; ") || (reservation ?? "");
+  const hopeless = obstacles.filter(({ excess }) => !Number.isFinite(excess));
+  return (hopeless.length ? hopeless : obstacles).map(({ text }) => text).join("; ") || (reservation ?? "");
 }
 
 function candidate({ account, name }: Site, why: string, fits: boolean, chosen: boolean): Candidate {
