@@ -61,7 +61,9 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
     }
     await update(engine, start, (draft) => {
       draft.set({
-        wakers: draft.progress.wakers?.map((waker) => (waker.key === key ? { key, spent: true } : waker)),
+        wakers: draft.progress.wakers?.map((waker) =>
+          waker.key === key ? { ...waker, sender: undefined, spent: true } : waker,
+        ),
       });
     });
     await ensureWakers(engine, cluster, latest(engine, start), await linksOf(engine, latest(engine, start)));
@@ -75,10 +77,11 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
 
 function isWorthStaying({ record, progress }: Folder, key: string | undefined, deadline: number): boolean {
   if (progress.noFollowUps) return false;
+  const covers = new Set<string | undefined>(progress.wakers?.find((waker) => waker.key === key)?.covers);
   const isFree = progress.satisfied.length === record.upstreams.length;
   return progress.tasks.map(current).some((attempt) => {
     if (!isLive(attempt)) return false;
-    if (!isWaitingHere(attempt)) return attempt.batch === key || attempt.state === "CREATED";
+    if (!isWaitingHere(attempt)) return covers.has(attempt.batch) || attempt.state === "CREATED";
     return (
       isFree &&
       !attempt.held &&

@@ -124,6 +124,23 @@ it("splits an array at the site's limit, keeps one cap, and gives more memory on
   });
 });
 
+it("sends one follow-up job for an array in several parts", async () => {
+  const { cluster, play } = createSite(1, { maxArraySize: 4 });
+  cluster.waiting = {};
+  await play(
+    async (client) => {
+      const { id } = await client.submit(job({}, { array: "1-6", unattended: true }));
+      await client.list();
+      expect(cluster.jobs.map(({ name }) => name)).toEqual(["program", "program", `hpc-follow-up-${id}`]);
+      expect(cluster.jobs[2].dependencies.map(({ schedulerJobId }) => schedulerJobId)).toEqual([
+        "101",
+        "102",
+      ]);
+    },
+    { entryPoint: "/opt/follow-up.js" },
+  );
+});
+
 it("sends alike jobs as one array, and keeps each one's own state", async () => {
   const { cluster, play } = createSite();
   await play(async (client) => {

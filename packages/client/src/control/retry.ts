@@ -13,6 +13,7 @@ import type { Ref } from "../catalog/names.ts";
 import { viewOf } from "../catalog/rows.ts";
 import { clusterOf } from "../engine/engine.ts";
 import { update } from "../engine/update.ts";
+import { layout } from "../folder/layout.ts";
 import type { JobRecord } from "../folder/record.ts";
 import { changesTo, requestedSpec } from "../folder/requests.ts";
 import type { JobStatus } from "../status.ts";
@@ -60,6 +61,8 @@ export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promis
 
   const replace = await placerFor(record, changes);
 
+  // The site may run follow-up jobs by now.
+  await engine.hostOf(folder.host).remove(layout.followUpFailure(folder.dir));
   await (await catalog.store()).wake([record.id]);
   await update(engine, folder, (draft, present) => {
     const failed = indices.filter((index) => endedBadly(draft.attempt(index)));

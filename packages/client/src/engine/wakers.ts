@@ -8,7 +8,7 @@ import {
 import { quoteInline } from "@hpc/core/script";
 import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
-import { type Batch, current, type Waker } from "../folder/progress.ts";
+import { current, type Waker } from "../folder/progress.ts";
 import type { JobRecord } from "../folder/record.ts";
 import { batchesWith, isLive, isSending, isWaitingHere, newSender, newToken } from "./batches.ts";
 import type { Link } from "./edges.ts";
@@ -20,15 +20,18 @@ import { latest, update } from "./update.ts";
 const TIMER_MS = 120_000;
 const RESEND_MS = 30_000;
 
-interface Wish {
-  key: string;
-  after?: NativeDependency;
+/** The most batches that one follow-up job waits for. A timer sees to the rest. */
+const MAX_AWAITED = 200;
+
+/** A follow-up job that is wanted. */
+interface Wish extends Pick<Waker, "key" | "covers"> {
+  after: NativeDependency[];
   delayMs?: number;
 }
 
 /**
- * Sees that an unattended job will be looked at again: a follow-up job waits for each of its batches and, when
- * it has none, for its upstreams or for a time. Sending one twice does no harm.
+ * Sees that an unattended job will be looked at again: a follow-up job waits for its new batches and, when it has
+ * none, for its upstreams or for a time. Sending one twice does no harm.
  */
 export async function ensureWakers(
   engine: Engine,
@@ -37,91 +40,82 @@ export async function ensureWakers(
   links: readonly Link[],
 ): Promise<void> {
   if (!start.record.followUp || start.progress.noFollowUps) return;
+  const { world } = engine;
   const failure = await cluster.host.readText(layout.followUpFailure(start.dir));
   if (failure) return giveUp(engine, start, failure.trim());
 
-  const claims = await update(engine, start, (draft, folder) => {
-    const wishes = wishesOf(engine, cluster, folder, links);
-    const others = (draft.progress.wakers ?? []).filter(
-      ({ key, sender }) =>
-        !wishes.some((wish) => wish.key === key) && (!sender || isSending(engine.world, sender)),
-    );
-    const { sequence } = draft.progress;
-    if (!wishes.length) return [];
-    const claimed = wishes.map((wish, at) => ({
-      ...wish,
-      token: newToken(folder.record.id, sequence + at + 1),
-    }));
-    const wakers = claimed.map(({ key }): Waker => ({ key, sender: newSender(engine.world) }));
-    draft.set({ sequence: sequence + wishes.length, wakers: [...others, ...wakers] });
-    return claimed;
+  const wish = await update(engine, start, (draft, folder) => {
+    const { wakers = [], sequence } = draft.progress;
+    const known = wakers.filter(({ sender }) => !sender || isSending(world, sender));
+    const key = newToken(folder.record.id, sequence + 1);
+    const wanted = wishOf(engine, cluster, folder, links, known);
+    if (wanted)
+      draft.set({
+        sequence: sequence + 1,
+        wakers: [...known, { key, covers: wanted.covers, sender: newSender(world) }],
+      });
+    return wanted && { ...wanted, key };
   });
+  if (!wish) return;
 
-  for (const claim of claims) {
-    const reply = await cluster.inTurn(() => sendWaker(engine, cluster, latest(engine, start), claim));
-    if (reply.outcome === "refused" && !reply.temporary && reply.kind !== "dependency")
-      return giveUp(engine, start, reply.message);
-    await update(engine, start, (draft) => {
-      const sender =
-        reply.outcome === "accepted"
-          ? undefined
-          : { ...newSender(engine.world), until: engine.world.now() + RESEND_MS };
-      // A job that the scheduler has forgotten cannot be waited for, so a timer takes over.
-      const spent = (reply.outcome === "refused" && reply.kind === "dependency") || undefined;
-      const mark = (waker: Waker) =>
-        waker.key === claim.key
-          ? { ...waker, sender: spent ? undefined : sender, spent: waker.spent ?? spent }
-          : waker;
-      draft.set({ wakers: draft.progress.wakers?.map(mark) });
-      if (reply.outcome !== "accepted" && !spent) {
-        draft.warn(
-          `unattended: a follow-up job was not taken (${reply.message}). Later hpc commands offer it again.`,
-        );
-      }
+  const reply = await cluster.inTurn(() => sendWaker(engine, cluster, latest(engine, start), wish));
+  // A job that the scheduler has forgotten cannot be waited for, so a timer takes over.
+  const isTooLate = reply.outcome === "refused" && reply.kind === "dependency";
+  if (reply.outcome === "refused" && !reply.temporary && !isTooLate)
+    return giveUp(engine, start, reply.message);
+  await update(engine, start, (draft) => {
+    const isSettled = reply.outcome === "accepted" || isTooLate;
+    const sender = isSettled ? undefined : { ...newSender(world), until: world.now() + RESEND_MS };
+    const mark = (waker: Waker) => ({ ...waker, sender, spent: waker.spent || isTooLate || undefined });
+    draft.set({
+      wakers: draft.progress.wakers?.map((waker) => (waker.key === wish.key ? mark(waker) : waker)),
     });
-  }
+    if (reply.outcome !== "accepted" && !isTooLate) {
+      draft.warn(
+        `unattended: a follow-up job was not taken (${reply.message}). Later hpc commands offer it again.`,
+      );
+    }
+  });
+  if (isTooLate && wish.after.length) await ensureWakers(engine, cluster, latest(engine, start), links);
 }
 
-function wishesOf(engine: Engine, cluster: Cluster, { progress }: Folder, links: readonly Link[]): Wish[] {
+function wishOf(
+  engine: Engine,
+  cluster: Cluster,
+  { progress }: Folder,
+  links: readonly Link[],
+  known: readonly Waker[],
+): Omit<Wish, "key"> | null {
   const attempts = progress.tasks.map(current).filter(isLive);
-  if (!attempts.length) return [];
-  const now = engine.world.now();
+  if (!attempts.length) return null;
   const { dependencies, delayedStart } = cluster.scheduler.capabilities;
-  const known = (progress.wakers ?? []).filter(({ sender }) => !sender || isSending(engine.world, sender));
-  const upstream = attempts.some(isWaitingHere)
-    ? links.flatMap(({ folder, status }) =>
-        folder && status === "pending" && clusterKey(folder.record.target) === cluster.key
-          ? batchesWith(folder.progress)
-          : [],
-      )
+  const isNearby = ({ folder, status }: Link) =>
+    status === "pending" && folder && clusterKey(folder.record.target) === cluster.key;
+  const upstreams = attempts.some(isWaitingHere)
+    ? links.filter(isNearby).map((link) => (link.folder as Folder).progress)
     : [];
-  const awaited = dependencies.includes("any") ? [...batchesWith(progress), ...upstream] : [];
-  const wishes = awaited
-    .filter(
-      (batch: Batch) => batch.schedulerJobId !== undefined && !known.some(({ key }) => key === batch.token),
-    )
-    .map(
-      (batch): Wish => ({
-        key: batch.token,
-        after: { schedulerJobId: batch.schedulerJobId as string, condition: "any" },
-      }),
-    );
-  if (wishes.length || known.some(({ spent }) => !spent) || !delayedStart) return wishes;
-  if (attempts.every((attempt) => attempt.held && isWaitingHere(attempt))) return [];
+  const covered = new Set(known.flatMap((waker) => waker.covers));
+  const fresh = [progress, ...upstreams]
+    .flatMap((each) => batchesWith(each))
+    .filter((batch) => batch.schedulerJobId !== undefined && !covered.has(batch.token));
+  if (fresh.length && dependencies.includes("any")) {
+    const after = fresh
+      .slice(-MAX_AWAITED)
+      .map((batch) => ({ schedulerJobId: batch.schedulerJobId as string, condition: "any" as const }));
+    return { covers: fresh.map((batch) => batch.token), after };
+  }
 
+  if (known.some(({ spent }) => !spent) || !delayedStart) return null;
+  if (attempts.every((attempt) => attempt.held && isWaitingHere(attempt))) return null;
+  const now = engine.world.now();
   const due = attempts.reduce(
     (first, { notBefore = now }) => Math.min(first, notBefore),
     Number.POSITIVE_INFINITY,
   );
-  return [{ key: `timer-${progress.sequence + 1}`, delayMs: Math.max(TIMER_MS, due - now) }];
+  return { covers: [], after: [], delayMs: Math.max(TIMER_MS, due - now) };
 }
 
-async function sendWaker(
-  engine: Engine,
-  cluster: Cluster,
-  folder: Folder,
-  wish: Wish & { token: string },
-): Promise<Submission> {
+async function sendWaker(engine: Engine, cluster: Cluster, folder: Folder, wish: Wish): Promise<Submission> {
   const { host, scheduler, options, connection } = cluster;
   const { dir, record } = folder;
   const { node, entryPoint } = record.followUp as NonNullable<JobRecord["followUp"]>;
@@ -138,14 +132,14 @@ async function sendWaker(
   ].join("\n");
   const managed = {
     body,
-    token: wish.token,
-    directory: layout.batch(dir, wish.token),
-    log: layout.batchFile(dir, wish.token, "scheduler.log"),
-    dependencies: wish.after ? [wish.after] : [],
+    token: wish.key,
+    directory: layout.batch(dir, wish.key),
+    log: layout.batchFile(dir, wish.key, "scheduler.log"),
+    dependencies: wish.after,
     delaySeconds: wish.delayMs && Math.ceil(wish.delayMs / 1000),
   };
   const { script } = scheduler.render(wakerSpec(record, scheduler), { options, managed });
-  const path = layout.batchFile(dir, wish.token, "script.sh");
+  const path = layout.batchFile(dir, wish.key, "script.sh");
   await host.makeDirectory(managed.directory);
   await host.write(path, script, { executable: true });
   const { env } = await environmentOf(engine, cluster, folder);

@@ -130,8 +130,10 @@ export interface Throttle {
 
 /** A follow-up job that is on its way. */
 export interface Waker {
-  /** The token of the batch that it waits for, or its own for one that waits for a time. */
+  /** Its own token. */
   key: string;
+  /** The tokens of the batches that it waits for. None when it waits for a time. */
+  covers: readonly string[];
   sender?: Sender;
   /** It has run. */
   spent?: boolean;

@@ -9,6 +9,11 @@ import type { Destination } from "../settings.ts";
 /** The most candidates whose start is asked for. */
 const ESTIMATES = 4;
 
+const RESOURCES = [
+  ...(["nodes", "tasks", "tasksPerNode", "cpus", "gpus", "gpuType", "mem", "memPerCpu", "time"] as const),
+  ...(["qos", "reservation", "constraint", "exclusive", "native"] as const),
+];
+
 export interface Placement {
   spec: JobSpec;
   candidates: Candidate[];
@@ -64,38 +69,7 @@ async function accountsOf(engine: Engine, cluster: Cluster): Promise<AccountInfo
 async function startsOf(engine: Engine, cluster: Cluster, spec: JobSpec, fitting: Candidate[]) {
   const { scheduler, options, connection } = cluster;
   // Only the resources count, so that the jobs of a loop share their estimates.
-  const {
-    nodes,
-    tasks,
-    tasksPerNode,
-    cpus,
-    gpus,
-    gpuType,
-    mem,
-    memPerCpu,
-    time,
-    qos,
-    reservation,
-    constraint,
-    exclusive,
-    native,
-  } = spec;
-  const resources = {
-    nodes,
-    tasks,
-    tasksPerNode,
-    cpus,
-    gpus,
-    gpuType,
-    mem,
-    memPerCpu,
-    time,
-    qos,
-    reservation,
-    constraint,
-    exclusive,
-    native,
-  };
+  const resources = Object.fromEntries(RESOURCES.map((key) => [key, spec[key]]));
   const starts = fitting.slice(0, ESTIMATES).map(async ({ account, partition }) => {
     const probe = {
       ...resources,
