@@ -30,8 +30,7 @@ export function currentPartition({
   partitions,
 }: Attempt & { partitions: readonly PartitionLimits[] }) {
   const find = (name: string | null | undefined) => partitions.find((each) => each.name === name);
-  const granted: Failure["granted"] & { partition?: string } = { ...failure.granted };
-  return spec.partition ? find(spec.partition) : (find(null) ?? find(granted.partition));
+  return spec.partition ? find(spec.partition) : (find(null) ?? find(failure.granted?.partition));
 }
 
 /** The most that a job may ask of a partition: bytes per node, milliseconds, or GPUs per node. */
