@@ -1,23 +1,12 @@
 import type { Scheduler } from "@hpc/core";
 import type { Source } from "./convert-source.ts";
 
-/** What a script uses of a scheduler, beside the variables that its `runtime` gives away. */
-const IDIOMS: Record<string, { commands: string; variables?: string }> = {
-  slurm: { commands: "srun|sbatch|sbcast|scontrol|scancel|squeue" },
-  pbs: { commands: "pbsdsh|pbs_tmrsh|aprun|qsub|qstat|qdel", variables: "NCPUS" },
-  sge: { commands: "qrsh|qsub|qstat|qdel", variables: "NSLOTS|NHOSTS|PE_HOSTFILE|JOB_NAME" },
-  lsf: { commands: "jsrun|lrun|blaunch|bsub|bjobs|bkill", variables: "LS_SUBCWD|LSF_\\w+" },
-  flux: { commands: "flux" },
-  oar: { commands: "oarsh|oarcp|oarprint|oarsub|oarstat" },
-  pjm: { commands: "pjrsh|pjsub|pjstat|llio_transfer" },
-};
-
 /** A warning for each variable and command of the old scheduler's in the body, at its first use. */
 export function idiomWarnings({ scheduler, kept, fileName }: Source, target: Scheduler): string[] {
   if (!scheduler || scheduler.name === target.name) return [];
   const variable = variablePattern(scheduler);
   const command = new RegExp(
-    `(?<![\\w.$-])(?:${IDIOMS[scheduler.name]?.commands ?? "(?!)"})(?![\\w./=-])`,
+    `(?<![\\w.$-])(?:${scheduler.runtime.idioms?.commands ?? "(?!)"})(?![\\w./=-])`,
     "g",
   );
   const warnings = new Map<string, string>();
@@ -39,10 +28,10 @@ export function idiomWarnings({ scheduler, kept, fileName }: Source, target: Sch
 }
 
 /** A scheduler's variables share the prefix of those that it declares. `JOB_` is anybody's. */
-function variablePattern({ name, runtime }: Scheduler): RegExp {
+function variablePattern({ runtime }: Scheduler): RegExp {
   const declared = `${runtime.jobId} ${runtime.taskIndex}`.match(/\b[A-Z]+_[A-Z_]+\b/g) ?? [];
   const families = declared.map((each) => each.replace(/^(?!JOB_)([A-Z]+_).*/, "$1\\w+"));
-  return new RegExp(`\\b(?:${[...families, IDIOMS[name]?.variables ?? "(?!)"].join("|")})\\b`, "g");
+  return new RegExp(`\\b(?:${[...families, runtime.idioms?.variables ?? "(?!)"].join("|")})\\b`, "g");
 }
 
 /** The target may count tasks from another number, which `HPC_TASK_ID` undoes. */

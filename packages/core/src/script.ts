@@ -1,4 +1,5 @@
 // `@hpc/core/script`: what a scheduler plugin needs to write batch scripts.
+export { readAllocationFailure } from "./allocation-failure.ts";
 export { formatArray, parseArray, type TaskRange } from "./array.ts";
 export { interpreterOf, isInlineScript, jobName, renderBody, setupLines } from "./body.ts";
 export { quote, quoteInline } from "./quote.ts";

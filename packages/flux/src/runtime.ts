@@ -6,6 +6,7 @@ export const runtime = {
   jobId: "${FLUX_ENCLOSING_ID/#ƒ/f}",
   killPattern: KILL_PATTERN,
   killSignals: ["ALRM"],
+  idioms: { commands: "flux" },
 } as const satisfies JobRuntime;
 
 /** Older versions lack the variable. This must come before any use of `runtime.jobId`. */

@@ -5,4 +5,5 @@ export const runtime = {
   jobId: "$OAR_ARRAY_ID",
   runId: "$OAR_JOB_ID",
   taskIndex: "OAR_ARRAY_INDEX",
+  idioms: { commands: "oarsh|oarcp|oarprint|oarsub|oarstat" },
 } as const satisfies JobRuntime;

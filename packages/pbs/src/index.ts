@@ -1,7 +1,8 @@
 import type { Scheduler } from "@hpc/core";
+import { readAllocationFailure } from "@hpc/core/script";
 import { connect } from "./connection.ts";
 import { detect, probe } from "./flavour.ts";
-import { readFailure, readLog } from "./kill-lines.ts";
+import { readLog } from "./kill-lines.ts";
 import { optionsSchema, type PbsOptions, pin } from "./options.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
@@ -66,7 +67,8 @@ export const pbs: Scheduler<PbsOptions> = {
   render,
   readDirectives,
   readLog,
-  readFailure,
+  // Without cgroups, Torque enforces mem by refusing allocations.
+  readFailure: readAllocationFailure,
   detect,
   pin,
   probe,

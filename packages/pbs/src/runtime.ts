@@ -13,5 +13,6 @@ export const runtime = {
   killPattern: KILL_PATTERN,
   // /pbs_jobs.service/jobid/7.head, /pbspro/7.head and /torque/7.head.
   cgroupPattern: "/[pt][bo][sr]*/[0-9]*",
+  idioms: { commands: "pbsdsh|pbs_tmrsh|aprun|qsub|qstat|qdel", variables: "NCPUS" },
   prelude: ['[ -z "${PBS_ARRAYID-}" ] || { export PBS_ARRAY_INDEX="$PBS_ARRAYID"; unset PBS_ARRAYID; }'],
 } as const satisfies JobRuntime;

@@ -5,4 +5,5 @@ export const runtime = {
   runId: "${PJM_SUBJOBID:-$PJM_JOBID}",
   taskIndex: "PJM_BULKNUM",
   killSignals: ["XCPU"],
+  idioms: { commands: "pjrsh|pjsub|pjstat|llio_transfer" },
 } as const satisfies JobRuntime;

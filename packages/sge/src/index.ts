@@ -1,6 +1,6 @@
 import type { Host, Scheduler } from "@hpc/core";
+import { readAllocationFailure } from "@hpc/core/script";
 import { hasCommand } from "@hpc/host";
-import { readFailure } from "./allocation-failure.ts";
 import { connect } from "./connection.ts";
 import { optionsSchema, pin, type SgeOptions } from "./options.ts";
 import { probe } from "./probe.ts";
@@ -63,7 +63,8 @@ export const sge: Scheduler<SgeOptions> = {
   runtime,
   render,
   readDirectives,
-  readFailure,
+  // h_vmem limits address space.
+  readFailure: readAllocationFailure,
   detect,
   pin,
   probe,

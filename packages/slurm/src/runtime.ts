@@ -11,6 +11,7 @@ export const runtime = {
   taskMax: "SLURM_ARRAY_TASK_MAX",
   killPattern: KILL_PATTERN,
   cgroupPattern: "*/job_[0-9]*",
+  idioms: { commands: "srun|sbatch|sbcast|scontrol|scancel|squeue" },
   prelude: [
     // In Slurm 22.05 and 23.02, srun does not inherit --cpus-per-task.
     '[ -z "${SLURM_CPUS_PER_TASK-}" ] || export SRUN_CPUS_PER_TASK="$SLURM_CPUS_PER_TASK"',

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { readFailure } from "./allocation-failure.ts";
+import { readAllocationFailure } from "./allocation-failure.ts";
 
 const TRACE = 'Traceback (most recent call last):\n  File "a.py", line 1, in <module>\n';
 
@@ -17,7 +17,7 @@ it.each([
   `fatal error: runtime: out of memory\n\n${"goroutine 1 [running]:\nmain.main()\n\t/a.go:1\n".repeat(50)}`,
   "a.out: error while loading shared libraries: libc.so.6: failed to map segment from shared object",
 ])("takes this for a failed allocation: %s", (stderr) => {
-  expect(readFailure(`starting\n${stderr}\n`)).toMatchObject({ cause: "OUT_OF_MEMORY" });
+  expect(readAllocationFailure(`starting\n${stderr}\n`)).toMatchObject({ cause: "OUT_OF_MEMORY" });
 });
 
 it.each([
@@ -31,5 +31,5 @@ it.each([
   "warning: mlock: Cannot allocate memory\nno such file",
   "test_memory_error FAILED: expected MemoryError",
 ])("does not take this for one: %s", (stderr) => {
-  expect(readFailure(stderr)).toBeNull();
+  expect(readAllocationFailure(stderr)).toBeNull();
 });

@@ -1,4 +1,4 @@
-import type { KillSign } from "@hpc/core";
+import type { KillSign } from "./report.ts";
 
 /** What runtimes print, and not mere mentions, when the system refuses them memory. */
 const REFUSED_MEMORY = new RegExp(
@@ -27,10 +27,10 @@ const LAST_LINES = 40;
 const STACK_LINE = /^(\s+(at |\/|File )|goroutine \d+|[\w./*()]+\(.*\)$|created by |\s*$)/;
 
 /**
- * Finds a failed allocation in the stderr of a program that has failed. `h_vmem` is a limit on address space, so
- * it mostly kills nothing: the program is refused memory and exits, and accounting shows a plain failure.
+ * Finds a failed allocation in the stderr of a program that has failed. A limit on address space
+ * mostly kills nothing: the program is refused memory and exits, and accounting shows a plain failure.
  */
-export function readFailure(stderr: string): KillSign | null {
+export function readAllocationFailure(stderr: string): KillSign | null {
   const lines = stderr
     .split(/\r?\n/)
     .filter((line) => !STACK_LINE.test(line) || REFUSED_MEMORY.test(line))
@@ -40,5 +40,7 @@ export function readFailure(stderr: string): KillSign | null {
   const after = lines.slice(at + 1).join("\n");
   const isSuperseded =
     /^Traceback /m.test(after) && !/^(During handling of the|The) above exception/m.test(after);
-  return at < 0 || isSuperseded ? null : { cause: "OUT_OF_MEMORY", line: (lines[at] as string).trim() };
+  return at < 0 || isSuperseded
+    ? null
+    : { cause: "OUT_OF_MEMORY", line: (lines[at] as string).replace(/\p{Cc}+/gu, " ").trim() };
 }
