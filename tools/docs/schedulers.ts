@@ -13,6 +13,12 @@ const VERIFIED: Record<NonNullable<Scheduler["verified"]>["how"], string> = {
   manual: "from manuals and samples only",
 };
 
+const INVENTORY = [
+  ["inventory", "nodes"],
+  ["accounts", "accounts"],
+  ["estimateStart", "start times"],
+] as const;
+
 const COLUMNS: Record<string, (scheduler: Scheduler) => string> = {
   scheduler: ({ name }) => `[${name}](${name}.md)`,
   keys: ({ capabilities }) =>
@@ -23,6 +29,10 @@ const COLUMNS: Record<string, (scheduler: Scheduler) => string> = {
   hold: (scheduler) => (scheduler.connect().hold ? "yes" : "no"),
   causes: ({ capabilities }) => list(capabilities.causes.map((cause) => CAUSES[cause])),
   ping: (scheduler) => (scheduler.connect().ping ? "yes" : "no"),
+  inventory: (scheduler) => {
+    const connection = scheduler.connect();
+    return list(INVENTORY.flatMap(([method, words]) => (connection[method] ? words : [])));
+  },
   verified: ({ verified }) => (verified ? `${VERIFIED[verified.how]}: ${verified.against}` : "no"),
 };
 

@@ -2,6 +2,7 @@ import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { createFlux } from "./commands.ts";
 import { cancel, ping, setHeld } from "./control.ts";
+import { inventory } from "./inventory.ts";
 import type { FluxOptions } from "./options.ts";
 import { query } from "./query.ts";
 import { readSubmission } from "./submission.ts";
@@ -21,6 +22,7 @@ export function connect({
     cancel: (jobs) => cancel(flux, jobs),
     hold: (jobs) => setHeld(flux, jobs, true),
     release: (jobs) => setHeld(flux, jobs, false),
+    inventory: () => inventory(flux),
     ping: () => ping(flux),
   };
 }

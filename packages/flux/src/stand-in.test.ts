@@ -102,6 +102,10 @@ const host = createStandInHost({
 });
 
 describe.concurrent("stand-in commands", () => {
-  testScheduler(flux, { offline: false, unknownJobId: "fUnknown9", standIn: { host } });
+  testScheduler(flux, {
+    offline: false,
+    unknownJobId: "fUnknown9",
+    standIn: { host, skip: { inventory: "the stand-in has no nodes" } },
+  });
   testWholePath(flux, { host });
 });

@@ -16,6 +16,7 @@ import {
 } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { supervisorPath, tell } from "./contact.ts";
+import { inventory } from "./inventory.ts";
 import type { LocalOptions } from "./options.ts";
 import { processTable } from "./processes/table.ts";
 import { reportsOf } from "./reports.ts";
@@ -119,6 +120,14 @@ export function connect(context: ConnectionContext<LocalOptions> = {}): Connecti
       if (elsewhere) return { outcome: "unanswered", message: elsewhere };
       try {
         return { outcome: "answered", jobs: await query(queries) };
+      } catch (error) {
+        return { outcome: "unanswered", message: trouble(error) };
+      }
+    },
+    async inventory() {
+      if (elsewhere) return { outcome: "unanswered", message: elsewhere };
+      try {
+        return { outcome: "answered", ...inventory(spool, options) };
       } catch (error) {
         return { outcome: "unanswered", message: trouble(error) };
       }

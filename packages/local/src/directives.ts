@@ -2,7 +2,7 @@ import {
   type Condition,
   type Directives,
   Duration,
-  type JobSettings,
+  type JobSpec,
   type NativeDependency,
   parseJobSettings,
   SpecError,
@@ -25,7 +25,7 @@ export const KEY_FLAGS = {
   "inherit-env": "inheritEnv",
   stdout: "stdout",
   stderr: "stderr",
-} as const satisfies Record<string, keyof JobSettings>;
+} as const satisfies Record<string, keyof JobSpec>;
 
 /** What the directives without a job key ask for. */
 export interface Controls {
@@ -68,7 +68,7 @@ export function readScript(script: string, fileName = "script") {
   const lines: Record<string, number> = {};
   const warnings: string[] = [];
   const native: string[] = [];
-  let settings: JobSettings = {};
+  let settings: JobSpec = {};
   let controls: Controls = { dependencies: [] };
   let inHeader = true;
   for (const [index, text] of script.split("\n").entries()) {
@@ -86,7 +86,10 @@ export function readScript(script: string, fileName = "script") {
       const key = KEY_FLAGS[flag as keyof typeof KEY_FLAGS];
       if (key) {
         given[key] = value;
-        settings = parseJobSettings(given);
+        const { mem, time, ...rest } = parseJobSettings(given);
+        if (mem === "auto" || time === "auto")
+          throw new SpecError("cannot be auto in a script. Give an amount, or put auto in a job file.");
+        settings = { ...rest, ...(mem && { mem }), ...(time && { time }) };
       } else {
         controls = { ...controls, ...CONTROL_FLAGS[flag]?.(value, controls) };
         native.push(option);

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { delimiter, resolve } from "node:path";
-import { type Environment, type HostInfo, type JobSettings, Memory, type SubmitRequest } from "@hpc/core";
+import { type Environment, type HostInfo, type JobSpec, Memory, type SubmitRequest } from "@hpc/core";
 import { parseArray, parseSignal } from "@hpc/core/script";
 import { readScript } from "./directives.ts";
 import { escapePattern } from "./log-path.ts";
@@ -58,7 +58,7 @@ export function draftJob(request: SubmitRequest, options: LocalOptions, machine:
   return { record, script: request.script, environment: environment(request, settings), warnings };
 }
 
-function limits({ mem, memPerCpu, time, signal }: JobSettings, cores: number) {
+function limits({ mem, memPerCpu, time, signal }: JobSpec, cores: number) {
   const memory = mem ?? (memPerCpu && Memory.bytes(memPerCpu.bytes * cores));
   const warning = signal && time && parseSignal(signal);
   const limit = time?.milliseconds ?? 0;
@@ -75,10 +75,7 @@ function limits({ mem, memPerCpu, time, signal }: JobSettings, cores: number) {
   };
 }
 
-function environment(
-  { env = process.env as Environment }: SubmitRequest,
-  { inheritEnv = true }: JobSettings,
-) {
+function environment({ env = process.env as Environment }: SubmitRequest, { inheritEnv = true }: JobSpec) {
   const kept = Object.entries(env).filter(([name]) =>
     inheritEnv ? !NEVER_INHERITED.test(name) : MINIMAL_VARIABLES.includes(name),
   );

@@ -3,6 +3,7 @@ import { createLocalHost } from "@hpc/host";
 import { createRun } from "./commands.ts";
 import { cancel, setDependencies, setHeld } from "./control.ts";
 import { ping } from "./health.ts";
+import { inventory } from "./inventory.ts";
 import { createSources } from "./listing.ts";
 import type { LsfOptions } from "./options.ts";
 import { query } from "./query.ts";
@@ -23,6 +24,7 @@ export function connect({
     release: (jobs) => setHeld(run, sources, "bresume", jobs),
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
+    inventory: () => inventory(run),
     ping: () => ping(run),
   };
 }

@@ -1,4 +1,4 @@
-import { Duration, type JobInput, type JobSettings, type Memory, SpecError } from "@hpc/core";
+import { Duration, type JobInput, type JobSpec, type Memory, SpecError } from "@hpc/core";
 import { parseSignal } from "@hpc/core/script";
 import { arrayRange } from "./arrays.ts";
 import { formatOption, type Option } from "./bsub-options.ts";
@@ -18,7 +18,7 @@ export interface Reading {
 }
 
 /** `note` holds the keys that the script was rendered from, if it was. */
-type Reader = (all: readonly Directive[], note: JobSettings, remarks: Remark[]) => Reading | Reading[];
+type Reader = (all: readonly Directive[], note: JobSpec, remarks: Remark[]) => Reading | Reading[];
 
 const PLAIN: Record<string, (value: string, at: number) => JobInput | false> = {
   q: (partition) => ({ partition }),
@@ -53,7 +53,7 @@ function readPlain(all: readonly Directive[]): Reading[] {
   });
 }
 
-function readName(all: readonly Directive[], note: JobSettings): Reading[] {
+function readName(all: readonly Directive[], note: JobSpec): Reading[] {
   return named(all, "J").map((directive) => {
     const { value = "", at } = directive;
     const [, name, range, list, cap = ""] = /^([^[]*)(\[([\d,:\s-]+)\](%\d+)?)?$/.exec(value) ?? [];
@@ -78,7 +78,7 @@ function readLogs(all: readonly Directive[]): Reading[] {
   });
 }
 
-function readSlots(all: readonly Directive[], note: JobSettings): Reading[] {
+function readSlots(all: readonly Directive[], note: JobSpec): Reading[] {
   const [wholeNodes] = named(all, "nnodes");
   if (wholeNodes && /^\d+$/.test(wholeNodes.value ?? "") && named(all, "n").length === 0)
     return [{ keys: { nodes: Number(wholeNodes.value) }, used: [wholeNodes], rest: wholeNodes }];
@@ -98,7 +98,7 @@ function readSlots(all: readonly Directive[], note: JobSettings): Reading[] {
   return [{ keys: { tasks: slots }, used: [count] }];
 }
 
-function readAmounts(all: readonly Directive[], note: JobSettings, remarks: Remark[]): Reading[] {
+function readAmounts(all: readonly Directive[], note: JobSpec, remarks: Remark[]): Reading[] {
   const used = [
     ...sections(all, "rusage").filter(({ value }) => /\bmem\s*=/.test(value ?? "")),
     ...named(all, "M"),
@@ -159,7 +159,7 @@ function readWarning(all: readonly Directive[]): Reading[] {
   }
 }
 
-function readMailing(all: readonly Directive[], note: JobSettings): Reading[] {
+function readMailing(all: readonly Directive[], note: JobSpec): Reading[] {
   const used = named(all, "u", "B", "N", "Ne");
   if (note.mail && agree(used, mailOptions(note))) return [{ keys: { mail: note.mail }, used }];
   return used.length > 0 ? [{ keys: { mail: readMail(used) }, used }] : [];

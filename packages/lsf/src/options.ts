@@ -1,7 +1,22 @@
 import { type Duration, type Environment, fields } from "@hpc/core";
 import * as z from "zod";
 
-const COMMANDS = ["bsub", "bjobs", "bhist", "bkill", "bstop", "bresume", "bmod", "bparams", "lsid"] as const;
+const COMMANDS = [
+  "bsub",
+  "bjobs",
+  "bhist",
+  "bkill",
+  "bstop",
+  "bresume",
+  "bmod",
+  "bparams",
+  "lsid",
+  "bhosts",
+  "bqueues",
+  "bmgroup",
+  "lshosts",
+  "lsload",
+] as const;
 export const UNITS = ["KB", "MB", "GB", "TB"] as const;
 
 export type Command = (typeof COMMANDS)[number];

@@ -1,4 +1,4 @@
-import { type Directives, parseJobSettings, SpecError } from "@hpc/core";
+import { type Directives, type JobSpec, parseJobSettings, SpecError } from "@hpc/core";
 import { formatOption } from "./bsub-options.ts";
 import { READERS } from "./directive-keys.ts";
 import { findDirectives, type Remark } from "./directive-lines.ts";
@@ -29,7 +29,10 @@ export function readDirectives(script: string, fileName = "script"): Directives 
       return formatOption(option);
     });
     return {
-      settings: parseJobSettings({ ...input, ...(native.length > 0 && { native: { lsf: native } }) }),
+      settings: parseJobSettings({
+        ...input,
+        ...(native.length > 0 && { native: { lsf: native } }),
+      }) as JobSpec,
       lines,
       warnings: remarks.sort(([a], [b]) => a - b).map(([line, remark]) => `${fileName}:${line}: ${remark}`),
     };

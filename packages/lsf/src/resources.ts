@@ -1,4 +1,4 @@
-import { type JobSettings, SpecError } from "@hpc/core";
+import { type JobSpec, SpecError } from "@hpc/core";
 import { type Option, toOptions } from "./bsub-options.ts";
 import { type LsfOptions, UNITS, type Unit } from "./options.ts";
 
@@ -11,7 +11,7 @@ interface Layout {
   slotsPerNode?: number;
 }
 
-export function layoutOf({ cpus = 1, nodes, tasksPerNode, tasks: given }: JobSettings): Layout {
+export function layoutOf({ cpus = 1, nodes, tasksPerNode, tasks: given }: JobSpec): Layout {
   const tasks = given ?? (nodes ?? 1) * (tasksPerNode ?? 1);
   const perNode = tasksPerNode ?? (nodes ? Math.ceil(tasks / nodes) : tasks === 1 ? 1 : undefined);
   if (tasks * cpus > MAX_SLOTS) {
@@ -22,7 +22,7 @@ export function layoutOf({ cpus = 1, nodes, tasksPerNode, tasks: given }: JobSet
   return { slots: tasks * cpus, slotsPerNode: perNode && Math.min(perNode, tasks) * cpus };
 }
 
-export function slotOptions(spec: JobSettings): Option[] {
+export function slotOptions(spec: JobSpec): Option[] {
   const { cpus, nodes, tasks, tasksPerNode } = spec;
   if (!(cpus || nodes || tasks || tasksPerNode)) return [];
   const { slots, slotsPerNode } = layoutOf(spec);
@@ -36,7 +36,7 @@ export function slotOptions(spec: JobSettings): Option[] {
 }
 
 /** `-M` only limits and `rusage` only reserves, so a job needs both. */
-export function memoryOptions(spec: JobSettings, options: LsfOptions = {}): Option[] {
+export function memoryOptions(spec: JobSpec, options: LsfOptions = {}): Option[] {
   if (!spec.mem && !spec.memPerCpu) return [];
   const { memoryUnit, reservationUnit = memoryUnit, memoryScope = "node", limitScope = "node" } = options;
   const { slots, slotsPerNode } = layoutOf(spec);
@@ -52,7 +52,7 @@ export function memoryOptions(spec: JobSettings, options: LsfOptions = {}): Opti
   });
 }
 
-export function resourceWarnings(spec: JobSettings, { memoryScope = "node" }: LsfOptions = {}): string[] {
+export function resourceWarnings(spec: JobSpec, { memoryScope = "node" }: LsfOptions = {}): string[] {
   const { slots, slotsPerNode } = layoutOf(spec);
   const nodes = slotsPerNode && Math.ceil(slots / slotsPerNode);
   const remedy = "Set nodes or tasks_per_node to reserve less.";

@@ -2,6 +2,7 @@ import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { createRun } from "./commands.ts";
 import { control, ping } from "./control.ts";
+import { inventory } from "./inventory.ts";
 import type { OarOptions } from "./options.ts";
 import { query } from "./query.ts";
 import { submit } from "./submit.ts";
@@ -18,6 +19,7 @@ export function connect({
     cancel: (jobs) => control(run, "oardel", jobs),
     hold: (jobs) => control(run, "oarhold", jobs),
     release: (jobs) => control(run, "oarresume", jobs),
+    inventory: () => inventory(run, options),
     ping: () => ping(run),
   };
 }

@@ -44,7 +44,9 @@ describe("telling the families apart", () => {
     [undefined, { stdout: "slurm 22.05.8\n" }],
     [undefined, { outcome: "not-started", message: "qstat was not found." }],
   ])("finds %s in %j", async (flavour, reply) => {
-    expect(await pbs.probe({ server: "a" }, hostWith(reply))).toEqual({ server: "a", flavour });
+    const probed = pbs.probe({ server: "a" }, hostWith(reply));
+    if (flavour || reply.outcome === "not-started") expect(await probed).toEqual({ server: "a", flavour });
+    else await expect(probed).rejects.toThrow("names neither PBS Pro nor Torque");
     expect(await pbs.detect({ ...hostWith({}, {}, reply), alias: "far" })).toBe(flavour !== undefined);
   });
 

@@ -2,7 +2,8 @@ import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { createRun, explainFailure } from "./commands.ts";
 import { act, limits, ping } from "./control.ts";
-import { askFlavour } from "./flavour.ts";
+import { askFlavour, hasRun, NOT_PBS } from "./flavour.ts";
+import { inventory } from "./inventory.ts";
 import type { PbsOptions } from "./options.ts";
 import type { Site } from "./qstat.ts";
 import { query } from "./query.ts";
@@ -21,10 +22,7 @@ export function connect({
       if (!site) {
         // The families give -x and exit statuses different meanings, so neither may be assumed.
         const { flavour, result } = await askFlavour(run);
-        const message =
-          result.outcome === "exited" && result.exitCode !== 127
-            ? "qstat --version names neither PBS Pro nor Torque. Set the option qstat to PBS's own, or flavour to pro or torque."
-            : explainFailure("qstat", result);
+        const message = hasRun(result) ? NOT_PBS : explainFailure("qstat", result);
         if (!flavour) return { outcome: "unanswered", message };
         site = { run, flavour, hasHistory: true };
       }
@@ -34,6 +32,7 @@ export function connect({
     hold: (jobs) => act(run, "qhold", jobs),
     release: (jobs) => act(run, "qrls", jobs),
     limits: () => limits(run),
+    inventory: () => inventory(run, options),
     ping: (daemon) => ping(run, daemon),
   };
 }

@@ -1,5 +1,5 @@
 import type { CommandResult, Host } from "@hpc/core";
-import { Duration } from "@hpc/core";
+import { ConfigError, Duration } from "@hpc/core";
 import { hasCommand } from "@hpc/host";
 import { createRun, type Run } from "./commands.ts";
 import type { Flavour, PbsOptions } from "./options.ts";
@@ -10,6 +10,9 @@ const VERSIONS: readonly [RegExp, Flavour][] = [
   [/^version:\s*\d/im, "torque"],
 ];
 
+export const NOT_PBS =
+  "qstat --version names neither PBS Pro nor Torque. Set the option qstat to PBS's own, or flavour to pro or torque.";
+
 export async function detect(host: Host): Promise<boolean> {
   const found = await Promise.all(["qsub", "qstat"].map((command) => hasCommand(host, command)));
   return found.every(Boolean) && (await askFlavour(createRun(host, {}))).flavour !== undefined;
@@ -17,7 +20,9 @@ export async function detect(host: Host): Promise<boolean> {
 
 export async function probe(options: PbsOptions, host: Host): Promise<PbsOptions> {
   if (options.flavour) return options;
-  const { flavour } = await askFlavour(createRun(host, options));
+  const { flavour, result } = await askFlavour(createRun(host, options));
+  // Another scheduler's qsub would take the script, and the job could never be followed.
+  if (!flavour && hasRun(result)) throw new ConfigError(NOT_PBS);
   return flavour ? { ...options, flavour } : options;
 }
 
@@ -26,4 +31,9 @@ export async function askFlavour(run: Run): Promise<{ flavour?: Flavour; result:
   const result = await run("qstat", ["--version"], { timeout: Duration.seconds(20) });
   const text = result.outcome === "exited" ? `${result.stdout}\n${result.stderr}` : "";
   return { flavour: VERSIONS.find(([pattern]) => pattern.test(text))?.[1], result };
+}
+
+/** A remote shell exits 127 for a command that it cannot find. */
+export function hasRun(result: CommandResult): boolean {
+  return result.outcome === "exited" && result.exitCode !== 127;
 }

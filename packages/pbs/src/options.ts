@@ -4,7 +4,7 @@ import * as z from "zod";
 /** `pro` is PBS Pro and OpenPBS, which share their commands and output. */
 export type Flavour = "pro" | "torque";
 
-export type Command = "qsub" | "qstat" | "qselect" | "qdel" | "qhold" | "qrls";
+export type Command = "qsub" | "qstat" | "qselect" | "qdel" | "qhold" | "qrls" | "pbsnodes";
 
 /** How to reach one PBS server. A key named after a command holds that command's path. */
 export interface PbsOptions extends Readonly<Partial<Record<Command, string>>> {
@@ -40,6 +40,7 @@ export const optionsSchema: z.ZodType<PbsOptions> = /* @__PURE__ */ z.lazy(() =>
       qdel: line,
       qhold: line,
       qrls: line,
+      pbsnodes: line,
       server: line,
       conf: line,
       select: fields.boolean().optional(),

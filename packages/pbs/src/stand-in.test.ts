@@ -7,7 +7,12 @@ import { pbs } from "./index.ts";
 for (const flavour of ["pro", "torque"]) {
   const { host, close } = createStandIn({ isTorque: flavour === "torque" });
   afterAll(close);
-  testScheduler(pbs, { title: flavour, options: { flavour }, offline: false, standIn: { host } });
+  testScheduler(pbs, {
+    title: flavour,
+    options: { flavour },
+    offline: false,
+    standIn: { host, skip: { inventory: "the stand-in has no nodes" } },
+  });
   // With no options, so that the client has to probe.
   testWholePath(pbs, { title: `on stand-ins for ${flavour}`, host });
 }

@@ -2,6 +2,7 @@ import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { createRun } from "./commands.ts";
 import { control, limits, setDependencies } from "./control.ts";
+import { inventory } from "./inventory.ts";
 import type { SgeOptions } from "./options.ts";
 import { ping } from "./ping.ts";
 import { query } from "./query.ts";
@@ -20,6 +21,7 @@ export function connect({
     release: (jobs) => control(run, "qrls", jobs),
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
+    inventory: () => inventory(run, options),
     ping: (daemon) => ping(run, daemon),
   };
 }

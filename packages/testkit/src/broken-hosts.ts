@@ -54,6 +54,14 @@ export function testBrokenHosts(subject: Subject): void {
         if (answer.outcome === "answered" && !mayBeEmpty) expect(answer.partial, "partial").toBeDefined();
       }));
 
+    it("describes no cluster, account or start", () =>
+      inScratchFolder(async (folder) => {
+        const connection = connect(folder);
+        for (const question of ["inventory", "accounts"] as const)
+          expect((await connection[question]?.())?.outcome, question).not.toBe("answered");
+        expect((await connection.estimateStart?.({ script: "#!/bin/bash\n" })) ?? null).toBeNull();
+      }));
+
     if (!fails) return;
     it("claims no cancel, hold or health", () =>
       inScratchFolder(async (folder) => {

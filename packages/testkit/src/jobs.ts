@@ -2,6 +2,7 @@ import type { Condition, JobQuery } from "@hpc/core";
 import { withTracing } from "@hpc/host";
 import { afterAll, beforeAll, it, type TestContext } from "vitest";
 import { type Bench, openBench, reportsOn, type Submitted } from "./bench.ts";
+import { inventoryFaults } from "./inventory.ts";
 import type { LiveCheck, LiveOptions, Subject } from "./options.ts";
 import { AWKWARD } from "./samples.ts";
 
@@ -152,6 +153,17 @@ export function testJobs(subject: Subject, live: LiveOptions): void {
     };
     // A job that moves from the queue into history between the two may cost one more.
     expect(await callsFor(jobs)).toBeLessThanOrEqual((await callsFor(jobs.slice(0, 2))) + 1);
+  });
+
+  check("inventory", "lists its nodes, with a running job's cores in use", async ({ expect, skip }) => {
+    if (!bench.connection.inventory) return skip("not declared");
+    const job = await bench.submit(awaiting("counted"));
+    await bench.until(job, ([report]) => report?.state === "RUNNING");
+    const answer = await bench.connection.inventory();
+    await bench.touch("counted");
+    expect(inventoryFaults(answer)).toEqual([]);
+    const nodes = answer.outcome === "answered" ? answer.nodes : [];
+    expect(nodes.some(({ cpus }) => cpus?.used !== 0)).toBe(true);
   });
 
   check("ping", "finds its daemons in good health", async ({ expect, skip }) => {

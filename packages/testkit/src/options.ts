@@ -48,6 +48,10 @@ export type Recording = {
       reports: readonly Partial<JobReport>[] | "unanswered";
     }
   | { submission: Partial<Submission> }
+  | {
+      /** The parts of the `Inventory` that matter, as JSON: `{ partitions: [{ maxTime: "10m" }] }`. */
+      inventory: object;
+    }
 );
 
 export type LiveCheck =
@@ -61,6 +65,7 @@ export type LiveCheck =
   | "dependencies"
   | "environment"
   | "calls"
+  | "inventory"
   | "ping";
 
 export interface LiveOptions {

@@ -1,6 +1,7 @@
 import { isTerminal, type JobQuery, type JobReport, type QueryResult, validate } from "@hpc/core";
 import { describe, expect, it } from "vitest";
 import { TOKEN } from "./attempt.ts";
+import { inventoryFaults } from "./inventory.ts";
 import type { Recording, Subject } from "./options.ts";
 import { createReplayHost, type Exchange } from "./replay.ts";
 import { inScratchFolder } from "./scratch.ts";
@@ -22,6 +23,7 @@ export function testRecordings(subject: Subject, recordings: readonly Recording[
 
     describe(recording.title, () => {
       if ("query" in recording) testQuery(recording, replay);
+      else if ("inventory" in recording) testInventory(recording, replay);
       else testSubmission({ ...subject, options }, recording, replay);
     });
   }
@@ -59,6 +61,37 @@ function testQuery({ exchanges, query, reports }: Extract<Recording, { query: un
         const seemsWhole = answer.outcome === "answered" && answer.partial === undefined;
         if (cut.unfinished && seemsWhole && found.length < whole.length)
           falsehoods.push(`${cut.label} loses a job`);
+      }
+      expect(falsehoods.slice(0, 5)).toEqual([]);
+    }));
+}
+
+function testInventory({ exchanges, inventory }: Extract<Recording, { inventory: unknown }>, replay: Replay) {
+  const ask = async (given: readonly Exchange[], folder: string) =>
+    (await replay(given, folder).connection.inventory?.()) ??
+    ({ outcome: "unanswered", message: "The connection has no inventory." } as const);
+
+  it("is read rightly", () =>
+    inScratchFolder(async (folder) => {
+      const answer = await ask(exchanges, folder);
+      expect(inventoryFaults(answer)).toEqual([]);
+      expect(JSON.parse(JSON.stringify(answer))).toMatchObject(inventory);
+    }));
+
+  it("loses no node and opens none when it is cut off", () =>
+    inScratchFolder(async (folder) => {
+      const whole = await ask(exchanges, folder);
+      const nodes = whole.outcome === "answered" ? whole.nodes : [];
+      const falsehoods: string[] = [];
+      for (const cut of cutsOf(exchanges)) {
+        const answer = await ask(cut.exchanges, folder);
+        if (answer.outcome === "unanswered") continue;
+        if (cut.unfinished && answer.nodes.length < nodes.length)
+          falsehoods.push(`${cut.label} loses a node`);
+        for (const { name, available } of answer.nodes) {
+          if (available && !nodes.some((node) => node.name === name && node.available))
+            falsehoods.push(`${cut.label} offers ${name}`);
+        }
       }
       expect(falsehoods.slice(0, 5)).toEqual([]);
     }));
