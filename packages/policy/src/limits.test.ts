@@ -107,6 +107,16 @@ describe("a job that outgrows its partition", () => {
     expect(reason(keys, failure)).toContain(text);
   });
 
+  test("gives up as little time as it can, and no safety", () => {
+    const given = [
+      limits("debug", "64G", "30m"),
+      limits("bigmem", "1T", "1d"),
+      limits("main", "250M", "2d"),
+      limits("low", "16G", undefined, { preemptible: true }),
+    ];
+    expect(reason({ mem: "250M", time: "5m", onOom: steps }, oom(), given)).toContain("on partition bigmem");
+  });
+
   test("is bounded by the cluster where jobs name no partition", () => {
     const keys = { partition: null, time: "7d", onTimeout: ["bump_time", "escalate_partition"] };
     expect(reason(keys, timedOut(), [limits(null, undefined, "7d")])).toBe(

@@ -68,12 +68,18 @@ function moveToLarger(situation: Situation): Outcome {
     return skip(`escalate_partition would gain nothing, as the job may ask for no more ${NOUNS[resource]}`);
   }
   const wanted = wish?.applies ? request(resource, { spec: wish.spec, failure }) : 0;
-  const isNoWorse = (each: PartitionLimits) =>
-    (!each.preemptible || here?.preemptible) &&
-    ceiling(each, "time", situation) >= ceiling(here, "time", situation);
   const ample = larger.filter((each) => room(each) >= wanted);
-  const target = ample.find(isNoWorse) ?? ample[0] ?? larger.reduce((a, b) => (room(b) > room(a) ? b : a));
+  const target = gentlest(ample, here) ?? larger.reduce((a, b) => (room(b) > room(a) ? b : a));
   return move(target.name, regrow(target, situation), situation);
+}
+
+/** The first that gives up least: safety from preemption, and then time, which the job may yet need. */
+function gentlest(choices: readonly PartitionLimits[], here: PartitionLimits | undefined) {
+  const safe = choices.filter(({ preemptible }) => !preemptible || here?.preemptible);
+  const time = (limits?: PartitionLimits) => limits?.maxTime?.milliseconds ?? Number.POSITIVE_INFINITY;
+  const kept = (limits: PartitionLimits) => Math.min(time(limits), time(here));
+  const pool = safe.length ? safe : choices;
+  return pool.find((each) => pool.every((other) => kept(each) >= kept(other)));
 }
 
 /** Grows what ran out as far as `target` allows: by the list's own bump, or else by that bump's defaults. */
