@@ -34,7 +34,6 @@ export function place(spec: JobSpec, preset: Preset, options: { capacity?: Capac
     candidates,
     warnings: [
       ...describeCluster(spec, placed, site, preset),
-      ...describeFilling(filled, preset),
       ...warnings,
       ...rulesFor(site, preset).flatMap(({ warn }) => warn ?? []),
     ],
@@ -73,11 +72,4 @@ function* describeCluster(spec: JobSpec, placed: JobSpec, site: Site, preset: Pr
   if (spec.time && placed.time?.compare(spec.time)) {
     yield `time: ${spec.time} is raised to ${placed.time}, the least that ${site.title} takes.`;
   }
-}
-
-function describeFilling({ gpuType, cpus, mem }: JobSpec, { name }: Preset): string[] {
-  const parts = [gpuType && `gpu_type: ${gpuType}`, cpus && `cpus: ${cpus}`, mem && `mem: ${mem}`].filter(
-    Boolean,
-  );
-  return parts.length ? [`Filled in what ${name} recommends for this GPU job (${parts.join(", ")}).`] : [];
 }
