@@ -50,7 +50,7 @@ export async function placeJob(
   const reason = placed.candidates.find((candidate) => candidate.chosen)?.reason ?? "";
   const choices = filled
     .filter((key) => placed.spec[key] !== undefined)
-    .map((key) => `${key} ${placed.spec[key]}`);
+    .map((key) => `${key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)} ${placed.spec[key]}`);
   return {
     ...placed,
     notes: choices.length ? [`The preset ${preset.name} chose ${choices.join(", ")}. ${reason}`.trim()] : [],
