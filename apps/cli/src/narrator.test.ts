@@ -8,6 +8,7 @@ const job = (changes) => ({
   attempt: 1,
   attempts: [],
   warnings: [],
+  notes: [],
   ...changes,
 });
 

@@ -2,7 +2,7 @@ import type { Client, ClientEvents } from "@hpc/client";
 import { Duration } from "@hpc/core";
 import { readInterval } from "../input/values.ts";
 import { interruptible, pause } from "../interruption.ts";
-import type { Action } from "../invocation.ts";
+import type { Action, CommonFlags } from "../invocation.ts";
 import { messageOf } from "../output/failure.ts";
 import { toned } from "../output/style.ts";
 import { note, printResult, warn } from "../output/terminal.ts";
@@ -10,6 +10,7 @@ import { withClient } from "../session.ts";
 import { warnOfOutages } from "../views/job-table.ts";
 import { counted, stateSpan } from "../views/phrases.ts";
 import { clock } from "../views/time.ts";
+import { advanceFlows } from "./flow.ts";
 
 const CLEANUP_EVERY_MS = 3_600_000;
 
@@ -19,8 +20,8 @@ export const action: Action<{ once?: boolean; interval?: string; cleanup: boolea
     interruptible(undefined, async (signal) => {
       client.on("stateChange", logChange);
       const summary = flags.once
-        ? await pass(client, flags.cleanup)
-        : await keepPassing(client, { interval, cleanup: flags.cleanup, signal });
+        ? await pass(client, flags, flags.cleanup)
+        : await keepPassing(client, flags, { interval, cleanup: flags.cleanup, signal });
       await printResult(flags, summary, () => []);
     }),
   );
@@ -28,6 +29,7 @@ export const action: Action<{ once?: boolean; interval?: string; cleanup: boolea
 
 async function keepPassing(
   client: Client,
+  flags: CommonFlags,
   options: { interval: Duration; cleanup: boolean; signal: AbortSignal },
 ) {
   const { interval, cleanup, signal } = options;
@@ -39,7 +41,7 @@ async function keepPassing(
     const cleansUp = cleanup && Date.now() >= cleanupDueAt;
     if (cleansUp) cleanupDueAt = Date.now() + CLEANUP_EVERY_MS;
     try {
-      summary = await pass(client, cleansUp);
+      summary = await pass(client, flags, cleansUp);
       lastTrouble = "";
     } catch (error) {
       if (messageOf(error) !== lastTrouble) warn(`${messageOf(error)} Trying again every ${interval}.`);
@@ -50,9 +52,10 @@ async function keepPassing(
   return summary;
 }
 
-async function pass(client: Client, cleansUp: boolean) {
+async function pass(client: Client, flags: CommonFlags, cleansUp: boolean) {
   const jobs = await client.reconcile();
   warnOfOutages(jobs);
+  await advanceFlows(flags);
   const cleanup = cleansUp ? await client.cleanup() : null;
   if (cleanup?.folders.length || cleanup?.records.length) {
     note(

@@ -20,6 +20,8 @@ export interface Definition {
   operands?: string;
   /** It takes `[FILE] [-- CMD...]` and the job flags. */
   takesJob?: boolean;
+  /** It parses its own words: `operands` holds all but the flags defined here, `--help` included. */
+  passesThrough?: boolean;
   /** It runs when its family is named alone. */
   isDefault?: boolean;
   summary: string;

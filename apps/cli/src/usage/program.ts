@@ -4,13 +4,14 @@ import type { Invocation } from "../invocation.ts";
 import { printableLines } from "../output/printable.ts";
 import { CLUSTER_COMMANDS } from "./cluster.ts";
 import type { Definition, Family, Flag } from "./definition.ts";
+import { FLOW } from "./flow.ts";
 import { JOB_FLAGS } from "./job-flags.ts";
 import { SUBMITTING } from "./submitting.ts";
 import { STEERING, WATCHING } from "./tending.ts";
 import { UPKEEP } from "./upkeep.ts";
 
 const COMMANDS = {
-  "Start jobs:": SUBMITTING,
+  "Start jobs:": [...SUBMITTING, FLOW],
   "Watch them:": WATCHING,
   "Steer them:": STEERING,
   "Know the cluster:": CLUSTER_COMMANDS,
@@ -71,10 +72,13 @@ function addCommand(
     .addHelpText("after", examples(entry.examples));
   if (entry.operands) command.arguments(entry.operands);
   if (entry.takesJob) command.usage("[FILE] [options] [-- CMD...]").allowExcessArguments();
+  if (entry.passesThrough) command.allowUnknownOption().allowExcessArguments().helpOption(false);
+  if (isDefault) command.allowExcessArguments();
   // Defining hundreds of flags for commands that are not named would slow every start.
   if (!args.includes(isDefault ? parent.name() : entry.name)) return;
   const flags = [...(entry.flags ?? []), ...COMMON_FLAGS, ...(entry.takesJob ? JOB_FLAGS : [])];
   addFlags(command, flags).action(() => {
+    if (isDefault && command.args.length) command.error(`unknown command '${command.args[0]}'`);
     const words = entry.takesJob ? wordsAfterDashes(args, command.args) : [];
     const operands = command.args.slice(0, command.args.length - words.length);
     return dispatch(entry, { operands, words, flags: { ...command.optsWithGlobals(), ...command.opts() } });

@@ -167,3 +167,78 @@ test.each([
   expect(resolved.options).toMatchObject(expected);
   expect(resolved.warnings).toHaveLength(warnings);
 });
+
+const preset = (name, more = "") =>
+  `name: ${name}\nscheduler: big\nsource: A test\ndate: 2026-01-01\n${more}`;
+const PRESETS = {
+  "presets/one.yaml": preset(
+    "one",
+    "defaults: { time: 1h, mem: 1G }\noptions: { submit_command: /site }\ndetect: { env: { SITE: one } }",
+  ),
+  "presets/two.yaml": preset("two"),
+};
+
+test("a preset's values lie under the profile's, and are shown with their source", async () => {
+  const text = "default_profile: a\nprofiles:\n  a: { preset: presets/one.yaml, defaults: { mem: 4G } }";
+  const profile = await resolve(text, {}, PRESETS);
+  const shown = profile
+    .settings(await profile.preset())
+    .map(({ path, value, source }) => [path.join("."), value, source]);
+  expect(shown).toEqual(
+    expect.arrayContaining([
+      ["scheduler", "big", "preset one"],
+      ["defaults.time", "1h", "preset one"],
+      ["defaults.mem", "4G", `${profile.folder}/c.yaml:3`],
+      ["options.submit_command", "/site", "preset one"],
+    ]),
+  );
+});
+
+test.each([
+  ["--cluster beats HPC_SCHEDULER", "", { cluster: "two", env: { HPC_SCHEDULER: "small" } }, ["big", "two"]],
+  [
+    "--scheduler beats a named preset",
+    "",
+    { scheduler: "small", env: { HPC_CLUSTER: "two" } },
+    ["small", undefined],
+  ],
+  [
+    "--scheduler beats a detected preset",
+    "",
+    { scheduler: "small", env: { SITE: "one" } },
+    ["small", undefined],
+  ],
+  ["none turns detection off", "", { cluster: "none", env: { SITE: "one" } }, [undefined, undefined]],
+  ["a preset is detected", "", { env: { SITE: "one" } }, [undefined, "one"]],
+  [
+    "a default profile for another scheduler is set aside",
+    "scheduler: small",
+    { cluster: "two" },
+    ["big", "two"],
+  ],
+  [
+    "a default profile for another cluster is set aside",
+    "preset: one",
+    { env: { HPC_CLUSTER: "two" } },
+    ["big", "two"],
+  ],
+])("%s", async (_, keys, choice, [scheduler, name]) => {
+  const profile = await resolve(`default_profile: a\nprofiles:\n  a: { ${keys} }`, choice, PRESETS);
+  expect([profile.options.scheduler, (await profile.preset())?.name]).toEqual([scheduler, name]);
+  expect(profile.options.profile).toBe(keys ? undefined : "a");
+});
+
+test("presets come from preset_paths and plugins, and an unknown one is told with its place", async () => {
+  const files = {
+    "mine/x.yaml": preset("x"),
+    "p/p.mjs": 'export default { name: "p", presets: ["y.yaml"] }',
+    "p/y.yaml": preset("y"),
+  };
+  const text = "preset_paths: [mine, gone]\nplugins: [./p/p.mjs]";
+  const { folder, presetPaths, warnings } = await resolve(text, { cluster: "y" }, files);
+  expect(presetPaths).toEqual([`${folder}/mine`, `${folder}/p/y.yaml`]);
+  expect(warnings).toEqual([expect.stringMatching(/c.yaml:1: .*nothing at .*gone/)]);
+  await expect(resolve("", { env: { HPC_CLUSTER: "mlia" } })).rejects.toThrow(
+    /^HPC_CLUSTER: .*Did you mean mila/,
+  );
+});

@@ -51,7 +51,7 @@ export async function probe(site: Site, options: ClientOptions, wish: ProbeOptio
     overlay(site.preset?.options, options.schedulerOptions ?? {}),
   );
   const own = (await scheduler.probe?.(given, host)) ?? given;
-  const spec = await placedJob(options);
+  const spec = await placedJob(options, site);
   const render = (shell: string) => scheduler.render({ ...spec, shell }, { options: own }).script;
   const contact = await contactLine(scheduler, own, host, render("true"), token);
   // This machine's paths mean nothing on another.
@@ -108,9 +108,11 @@ export async function probe(site: Site, options: ClientOptions, wish: ProbeOptio
 }
 
 /** Small, and placed as a follow-up job would be. */
-async function placedJob(options: ClientOptions) {
+async function placedJob(options: ClientOptions, { scheduler }: Site) {
   const { account, qos, partition, gpus } = options.defaults ?? {};
-  const small = { account, qos, partition: gpus ? undefined : partition, cpus: 1, mem: "512M", time: "5m" };
+  // Where allocations fail at the limit, the limit is on address space, of which Node reserves much.
+  const mem = scheduler.readFailure ? "2G" : "512M";
+  const small = { account, qos, partition: gpus ? undefined : partition, cpus: 1, mem, time: "5m" };
   const defaults = mergeJobSettings(
     parseJobSettings(small),
     parseJobSettings(options.followUp ?? {}),
