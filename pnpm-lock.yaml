@@ -104,6 +104,24 @@ importers:
         specifier: ^1.3.0
         version: 1.7.0
 
+  examples/workflows:
+    dependencies:
+      '@hpc/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@hpc/local':
+        specifier: workspace:^
+        version: link:../../packages/local
+      '@hpc/slurm':
+        specifier: workspace:^
+        version: link:../../packages/slurm
+      '@hpc/workflow':
+        specifier: workspace:^
+        version: link:../../packages/workflow
+      jiti:
+        specifier: ^2.6.1
+        version: 2.7.0
+
   packages/client:
     dependencies:
       '@hpc/core':

@@ -1,6 +1,7 @@
 packages:
   - packages/*
   - apps/*
+  - examples/workflows
 
 # Its binary comes in a platform package; the install script only checks it.
 ignoredBuiltDependencies:

@@ -1,0 +1,22 @@
+import type { Workflow } from "./types.ts";
+
+// A workflow's module has its own copy of this package, so the mark is kept where all copies see it.
+const LOADING = Symbol.for("hpc.workflow.loading");
+const marks = globalThis as { [LOADING]?: number };
+
+/** The workflows that a module exports, the default first. A `cli()` in it does nothing. */
+export async function importWorkflows(file: string): Promise<Workflow[]> {
+  const { importModule } = await import("@hpc/client/runner");
+  marks[LOADING] = (marks[LOADING] ?? 0) + 1;
+  try {
+    const exports = await importModule(file);
+    const all = new Set([exports.default, ...Object.values(exports)] as (Workflow | undefined)[]);
+    return [...all].filter((each): each is Workflow => each?.kind === "hpc.workflow");
+  } finally {
+    marks[LOADING] -= 1;
+  }
+}
+
+export function isImporting(): boolean {
+  return Boolean(marks[LOADING]);
+}

@@ -1,0 +1,51 @@
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { checkSum, squares, timeHpc } from "./measure.mjs";
+
+/**
+ * Fan-outs of two sizes on `local`, and a bare array of the smaller size.
+ * @param {string} root
+ * @param {number} tasks
+ */
+export function benchFanOut(root, tasks) {
+  const few = Math.round(tasks / 10);
+  const bare = timeHpc(root, [
+    "run",
+    "--scheduler",
+    "local",
+    "--array",
+    `1-${few}`,
+    "--shell",
+    ": $((HPC_TASK_ID * HPC_TASK_ID))",
+  ]);
+  const [small, large] = [fanOut(root, few), fanOut(root, tasks)];
+  const times = (/** @type {number} */ a, /** @type {number} */ b) => `${(a / b).toFixed(2)}x`;
+  return [
+    "Fan-out on local (memory is the peak of the waiting hpc process)",
+    `  ${few} tasks as a bare array: ${show(bare)}`,
+    `  ${few} tasks: ${show(small)}; unchanged rerun ${show(small.rerun)}`,
+    `  ${tasks} tasks: ${show(large)}; unchanged rerun ${show(large.rerun)}`,
+    `  against the bare array: ${times(small.seconds, bare.seconds)} the time`,
+    `  for ${times(tasks, few)} the tasks: ${times(large.seconds, small.seconds)} the time, ${times(large.megabytes, small.megabytes)} the memory`,
+  ];
+}
+
+/**
+ * @param {string} root
+ * @param {number} size
+ */
+function fanOut(root, size) {
+  const folder = join(root, String(size));
+  mkdirSync(folder);
+  writeFileSync(join(folder, "flow.json"), squares(size));
+  const run = () =>
+    timeHpc(folder, ["flow", "run", "flow.json", "--run-dir", "run", "--wait", "--scheduler", "local"]);
+  const first = run();
+  checkSum(readFileSync(join(folder, "run/sum"), "utf8"), size);
+  return { ...first, rerun: run() };
+}
+
+/** @param {{ seconds: number, megabytes: number }} measured */
+function show({ seconds, megabytes }) {
+  return `${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB`;
+}
