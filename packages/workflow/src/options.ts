@@ -12,8 +12,8 @@ export interface SiteOptions {
   host?: string;
   /** Laid over what the profile gives. */
   clientOptions?: Partial<Omit<ClientOptions, "registry">>;
-  /** For a bundled program: the file that jobs run, which must call `runWorkflowJob`. */
-  entryPoint?: string;
+  /** For a bundled program: the file that jobs run, and its first arguments. It passes the rest to `runWorkflowJob`. */
+  jobProgram?: readonly string[];
   /** Default: `process.emitWarning`. */
   onWarning?: (message: string) => void;
 }

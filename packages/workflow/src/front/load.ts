@@ -12,8 +12,12 @@ export async function loadModel(source: Workflow | string): Promise<Model> {
   if (!/\.[cm]?[jt]s$/.test(source) || !existsSync(source))
     return (await import("./yaml.ts")).readYamlWorkflow(source);
   const [workflow] = await importWorkflows(resolve(source)).catch((error) => {
-    const remedy = /Cannot find (module|package)/.test(error?.message) ? " Install it beside the file." : "";
-    throw new SpecError(`cannot be loaded: ${String(error?.message).split("\n")[0]}.${remedy}`, {
+    // Without @hpc/workflow beside the file, a bundled hpc has no loader for TypeScript.
+    const message = /babel\.cjs/.test(error?.message)
+      ? "Cannot find package '@hpc/workflow'"
+      : String(error?.message);
+    const remedy = /Cannot find (module|package)/.test(message) ? " Install it beside the file." : "";
+    throw new SpecError(`cannot be loaded: ${message.split("\n")[0]}.${remedy}`, {
       place: source,
     });
   });

@@ -40,10 +40,10 @@ export async function draftRecord(
     host,
     options.runDir ?? model.runDir ?? `${process.env.HPC_RUNS_DIR || "hpc-runs"}/${model.name}`,
   );
-  const entryPoint = options.entryPoint ?? fileURLToPath(new URL("../../dist/job-main.js", import.meta.url));
+  const program = options.jobProgram ?? [fileURLToPath(new URL("../../dist/job-main.js", import.meta.url))];
   const modules = [
     ...registry.plugins.map(({ module }) => module),
-    options.entryPoint ? undefined : site.scheduler.module,
+    options.jobProgram ? undefined : site.scheduler.module,
   ];
   const createdAt = new Date().toISOString();
   return {
@@ -58,7 +58,7 @@ export async function draftRecord(
     cache: { force: Boolean(options.force), forceSteps, verify: Boolean(options.verify) },
     settings,
     helper: {
-      command: [site.node, entryPoint],
+      command: [site.node, ...program],
       modules: modules.filter((module) => module !== undefined),
       job: followUpJob(site, settings, steps),
     },
