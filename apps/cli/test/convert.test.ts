@@ -138,3 +138,21 @@ describe.skipIf(!corpus)("the corpus", () => {
     },
   );
 });
+
+test("a converted script sets what its log's name needs, drops padding by name, and disarms stray directives", async () => {
+  const script = "#!/bin/bash\n#SBATCH -o out-%4A\nCMD=echo\n#$CMD old\n$CMD hi\n";
+  const [pbs, sge] = [
+    await convert(script, "pbs", { from: "slurm" }),
+    await convert(script, "sge", { from: "slurm" }),
+  ];
+  expect(pbs.text).toMatch(/export HPC_JOB_ID=.*out-"\$HPC_JOB_ID"/s);
+  expect(pbs.warnings).toContainEqual(expect.stringContaining("stdout: written as out-%A"));
+  expect(sge.text).toContain("\n# $CMD old\n");
+  expect(sge.warnings).toContainEqual(expect.stringContaining("would be a directive"));
+});
+
+test("submitting a script on another scheduler warns of the variables that it will lack", async () => {
+  const client = createClient({ registry, scheduler: "local" });
+  const { warnings } = await client.dryRun({ script: SCRIPT });
+  expect(warnings).toContainEqual(expect.stringContaining("script:6: SLURM_ARRAY_TASK_ID is set by Slurm"));
+});

@@ -150,6 +150,8 @@ export interface Job {
 export interface SubmitOptions {
   /** Texts by name, which the job finds in `$HPC_JOB_DIR/files`. They count as part of a keyed job. */
   files?: Readonly<Record<string, string>>;
+  /** The id of a job whose stored environment this one starts from, in place of this process's. */
+  environmentOf?: string;
 }
 
 export interface Site {

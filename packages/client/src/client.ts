@@ -137,7 +137,12 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       await tracker.moveSome(present(refs), { ...NOW, eager: false });
       return refs.map(handle);
     },
-    render: async (input) => render({ engine, catalog, destination: await destination() }, input),
+    async render(input) {
+      // When the options say what to render for, no other machine need be asked.
+      const isPlain = options.host && (options.scheduler || options.preset);
+      const where = await (isPlain ? destinationOf(engine, hosts.of(null), options, home) : destination());
+      return render({ engine, catalog, destination: where }, input);
+    },
     dryRun: async (input, inputs) => dryRun(await workshop(), input, inputs),
     async explain(input) {
       try {

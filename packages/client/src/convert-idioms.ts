@@ -2,7 +2,10 @@ import type { Scheduler } from "@hpc/core";
 import type { Source } from "./convert-source.ts";
 
 /** A warning for each variable and command of the old scheduler's in the body, at its first use. */
-export function idiomWarnings({ scheduler, kept, fileName }: Source, target: Scheduler): string[] {
+export function idiomWarnings(
+  { scheduler, kept, fileName }: Pick<Source, "scheduler" | "kept" | "fileName">,
+  target: Scheduler,
+): string[] {
   if (!scheduler || scheduler.name === target.name) return [];
   const variable = variablePattern(scheduler);
   const command = new RegExp(

@@ -3,6 +3,7 @@ import { parseJobSpec, type Rendered, type Scheduler, SpecError, validate } from
 import { interpreterOf, quote } from "@hpc/core/script";
 import { idiomWarnings } from "./convert-idioms.ts";
 import type { Source } from "./convert-source.ts";
+import { plainLogPattern } from "./wrapper/log-pattern.ts";
 
 /** The command that the target renders, and that the old body then replaces. */
 const STAND_IN = "hpc-converted-body";
@@ -29,14 +30,25 @@ export function rewriteFor(target: Scheduler, source: Source, schedulerOptions: 
   if (scheduler && scheduler.name !== target.name) {
     const native = source.settings.native?.[scheduler.name];
     if (native?.length) leaveOut("native", `these have no portable form: ${native.join("; ")}`);
+    for (const key of ["stdout", "stderr"] as const) {
+      const plain = source.settings[key] && plainLogPattern(source.settings[key]);
+      if (plain !== source.settings[key])
+        warnings.push(`${placeOf(key)}: ${key}: written as ${plain}, which ${target.title} can express.`);
+      job[key] = plain;
+    }
     for (const key of OWN_WORDS.filter((each) => job[each]))
       leaveOut(key, `${JSON.stringify(job[key])} is in ${scheduler.title}'s own words.`);
   }
   for (;;) {
     try {
       const rendered = renderHeader(target, job, options, program.isLogin);
+      const body = disarm(program.text, rendered.script, (line) =>
+        warnings.push(
+          `${fileName}: ${JSON.stringify(line)} would be a directive to ${target.title}, so a space was put after its #.`,
+        ),
+      );
       return {
-        text: withBody(rendered.script, program.text),
+        text: withBody(rendered.script, body),
         warnings: [...warnings, ...rendered.warnings, ...idiomWarnings(source, target)],
       };
     } catch (error) {
@@ -79,10 +91,22 @@ function renderHeader(target: Scheduler, job: object, options: unknown, isLogin:
   return target.render(parseJobSpec({ ...job, loginShell: true }), { options });
 }
 
+/** Some schedulers find directives anywhere in a script, so a comment in the old body must not look like one. */
+function disarm(body: string, header: string, warn: (line: string) => void): string {
+  const prefix = /^#[^!\s]+/m.exec(header)?.[0];
+  const lines = body.split("\n").map((line) => {
+    if (!prefix || !line.startsWith(prefix)) return line;
+    warn(line);
+    return `# ${line.slice(1)}`;
+  });
+  return lines.join("\n");
+}
+
 function withBody(script: string, body: string): string {
   const lines = script.split("\n");
   const isIdle = (line: string) =>
-    line.startsWith("export HPC_JOB_ID=") && !/\bHPC_(JOB_ID|ATTEMPT)\b/.test(body);
+    line.startsWith("export HPC_JOB_ID=") &&
+    !/\bHPC_(JOB_ID|ATTEMPT)\b/.test(`${body}\n${lines.filter((other) => other !== line).join("\n")}`);
   const at = lines.findLastIndex((line) => line.includes(STAND_IN));
   const before = lines.slice(0, at).filter((line) => !isIdle(line));
   return `${before.join("\n").trimEnd()}\n\n${body}${lines.slice(at + 1).join("\n")}`;

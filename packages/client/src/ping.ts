@@ -2,7 +2,9 @@
 import { type Connection, type DaemonHealth, SchedulerError, validate } from "@hpc/core";
 import { UnreachableError } from "@hpc/host";
 import type { ClientOptions } from "./api.ts";
+import { realWorld } from "./engine/world.ts";
 import { createHosts } from "./hosts.ts";
+import { overlay, presetFor } from "./preset.ts";
 import { detect, homeOf } from "./settings.ts";
 
 export interface Health {
@@ -32,11 +34,13 @@ export function createPinger(options: ClientOptions): Pinger {
 
   const askScheduler: NonNullable<Connection["ping"]> = async (daemon) => {
     const host = await hosts.forNewJobs();
-    name ??= await detect(options.registry, host);
+    const here = { env: host.alias === null ? realWorld.env() : {}, hostname: (await host.info()).hostname };
+    const preset = connection ? null : await presetFor(options, here, () => {});
+    name ??= preset?.scheduler ?? (await detect(options.registry, host));
     const scheduler = await options.registry.scheduler(name);
     connection ??= scheduler.connect({
       host,
-      options: validate(scheduler.optionsSchema, options.schedulerOptions ?? {}),
+      options: validate(scheduler.optionsSchema, overlay(preset?.options, options.schedulerOptions ?? {})),
       stateDirectory: host.alias === null ? `${home}/schedulers/${name}` : undefined,
     });
     if (connection.ping) return connection.ping(daemon);

@@ -150,10 +150,12 @@ it.each(seeds)("keeps the promises through crashes, outages and rivals (seed %i)
         `${name} ran needlessly`,
       ).toEqual([]);
     }
+    // A copy that fails to see that it was revoked keeps a cap of its own.
+    const copies = 1 + cluster.jobs.filter((each) => each.name === name && each.isLate).length;
     const overlap = (run) =>
       runs.filter((other) => other.startedAt <= run.startedAt && run.startedAt < other.endedAt).length;
     expect(Math.max(0, ...runs.map(overlap)), `${name} keeps its cap`).toBeLessThanOrEqual(
-      input.maxParallel ?? 99,
+      (input.maxParallel ?? 99) * copies,
     );
 
     const edges = upstreams.map(([edge, wish]) => {

@@ -196,3 +196,37 @@ it("does not call a job cancelled that had failed before the cancel", async () =
     expect(await handle.cancel()).toMatchObject({ state: "FAILED", exitCode: 3 });
   });
 });
+
+it("holds the retry of a failure that nobody had seen", async () => {
+  const { clock, play } = createSite();
+  await play(async (client) => {
+    const { id } = await client.submit(
+      job({ FAILS: 1 }, { retry: { maxAttempts: 2, backoff: { initial: "1h", max: "1h" } } }),
+    );
+    await clock.sleep(MINUTE);
+    expect(await client.hold([id])).toMatchObject([{ attempt: 2, held: true }]);
+  });
+});
+
+it("cancels a job whose upstream's folder is damaged, and retries none whose upstream still stands in its way", async () => {
+  const { disk, play, spawn } = createSite();
+  await play(async (client) => {
+    const [damaged, failed] = [
+      await client.submit(job({ LASTS: 60 * MINUTE })),
+      await client.submit(job({ FAILS: 1 })),
+    ];
+    const [first, second] = [
+      await client.submit(job({}, { after: [damaged.id] })),
+      await client.submit(job({}, { afterSuccess: [failed.id] })),
+    ];
+    await second.wait();
+    await expect(client.retry(second.id)).rejects.toThrow(`needs ${failed.id} to succeed`);
+
+    disk.write(`${damaged.status().jobDir}/job.json`, "");
+    const later = spawn().client;
+    expect(await later.status([first.id])).toMatchObject([
+      { state: "QUEUED", dependencies: [{ status: "pending" }] },
+    ]);
+    expect(await later.cancel([first.id])).toMatchObject([{ state: "CANCELLED", cause: null }]);
+  });
+});

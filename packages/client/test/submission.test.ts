@@ -223,3 +223,15 @@ it("lets the scheduler do the waiting, and points a dependant at its upstream's 
     });
   });
 });
+
+it("puts logs in a folder that is named as one, expands ~, and refuses a log that cannot be read back", async () => {
+  const { disk, play } = createSite();
+  disk.makeDirectory("/work/logs");
+  await play(async (client) => {
+    const { spec } = await client.dryRun(job({}, { array: "1-2", stdout: "logs", stderr: "~/err-%a" }));
+    expect(spec).toMatchObject({ stdout: "logs/%x.o%A.%a", stderr: "/home/me/err-%a" });
+    await expect(client.submit(job({}, { stdout: "/dev/stdout" }))).rejects.toThrow(
+      "stdout: /dev/stdout is no place",
+    );
+  });
+});

@@ -163,6 +163,7 @@ it("finds a job by a prefix or the scheduler's id, and says what is wrong with o
     for (const name of [id.slice(0, 3), status().schedulerJobId])
       expect((await client.get(name)).id).toBe(id);
     expect((await client.get(`${id.slice(0, 3)}.4`)).id).toBe(`${id}.4`);
+    expect((await client.get(`${status().schedulerJobId}_1`)).id).toBe(`${id}.4`);
     await expect(client.get(`${id}.5`)).rejects.toThrow("has no task 5. Its tasks are 3-4.");
     await expect(client.get("999")).rejects.toMatchObject({
       code: "NOT_FOUND",

@@ -50,7 +50,7 @@ export function renderBody(spec: JobSpec, runtime: JobRuntime): string {
     `export HPC_JOB_ID="${runtime.jobId}" HPC_ATTEMPT=1`,
     ...(spec.array && runtime.taskIndex ? [`export HPC_TASK_ID="$${runtime.taskIndex}"`] : []),
     ...(runtime.prelude ?? []),
-    ...(spec.cwd ? [`cd ${quoteInline(spec.cwd.startsWith("/") ? spec.cwd : `./${spec.cwd}`)} || exit`] : []),
+    ...(spec.cwd ? [`cd ${folderWord(spec.cwd)} || exit`] : []),
     ...setupLines(spec),
     ...commandLines(spec),
   ];
@@ -81,4 +81,9 @@ function commandLines({ cmd, shell, script = "", args = [] }: JobSpec): string[]
     'exec 9<"$_hpc_script"; command -p rm -f "$_hpc_script"',
     `exec ${words([...interpreterOf(script), "/dev/fd/9", ...args])}`,
   ];
+}
+
+function folderWord(cwd: string): string {
+  if (/^~(\/|$)/.test(cwd)) return `~/${cwd.length > 2 ? quoteInline(cwd.slice(2)) : ""}`;
+  return quoteInline(cwd.startsWith("/") ? cwd : `./${cwd}`);
 }

@@ -36,6 +36,8 @@ export interface Scheduler<Options = unknown> {
   readFailure?(stderr: string): KillSign | null;
   /** The variables among these that would change or outrank what a job asks for. */
   overridingVariables?(env: Environment): { name: string; effect: string }[];
+  /** Whether it would add to this job's own log files, and not start them afresh. */
+  appendsToLogs?(spec: JobSpec): boolean;
   /** Whether its commands are installed on the host. */
   detect?(host: Host): Promise<boolean>;
   /** Options that reach this same cluster from any later process, whatever its environment. */
@@ -77,6 +79,9 @@ export interface JobRuntime {
   taskCount?: string;
   taskMin?: string;
   taskMax?: string;
+  /** Reset to the job's own name and working folder, where the scheduler was given others to carry the token. */
+  jobName?: string;
+  workingFolder?: readonly string[];
   /** An extended regular expression for the lines that `readLog` can explain. */
   killPattern?: string;
   /** A shell pattern for the path of a cgroup that holds this job alone. */

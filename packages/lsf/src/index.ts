@@ -71,6 +71,8 @@ export const lsf: Scheduler<LsfOptions> = {
   runtime,
   render,
   readDirectives,
+  // As `-o` does in the script that the job came from.
+  appendsToLogs: ({ script }) => script !== undefined,
   readLog,
   detect,
   pin,

@@ -15,6 +15,7 @@ export const runtime = {
   cgroupPattern: "*/lsf/*job.[0-9]*",
   // USR2 comes at the run limit. Every other kill starts with INT.
   killSignals: ["USR2", "INT"],
+  jobName: "LSB_JOBNAME",
   idioms: { commands: "jsrun|lrun|blaunch|bsub|bjobs|bkill", variables: "LS_SUBCWD|LSF_\\w+" },
   prelude: [
     RESTORE_TRIES,

@@ -5,5 +5,6 @@ export const runtime = {
   jobId: "$OAR_ARRAY_ID",
   runId: "$OAR_JOB_ID",
   taskIndex: "OAR_ARRAY_INDEX",
+  workingFolder: ["OAR_WORKDIR", "OAR_O_WORKDIR", "OAR_WORKING_DIRECTORY"],
   idioms: { commands: "oarsh|oarcp|oarprint|oarsub|oarstat" },
 } as const satisfies JobRuntime;

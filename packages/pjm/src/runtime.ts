@@ -5,5 +5,6 @@ export const runtime = {
   runId: "${PJM_SUBJOBID:-$PJM_JOBID}",
   taskIndex: "PJM_BULKNUM",
   killSignals: ["XCPU"],
+  jobName: "PJM_JOBNAME",
   idioms: { commands: "pjrsh|pjsub|pjstat|llio_transfer" },
 } as const satisfies JobRuntime;

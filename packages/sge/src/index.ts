@@ -63,6 +63,8 @@ export const sge: Scheduler<SgeOptions> = {
   runtime,
   render,
   readDirectives,
+  // As `-o` does in the script that the job came from.
+  appendsToLogs: ({ script }) => script !== undefined,
   // h_vmem limits address space.
   readFailure: readAllocationFailure,
   detect,

@@ -12,6 +12,7 @@ export const runtime = {
   taskMax: "SGE_TASK_LAST",
   // USR2 announces a kill under -notify, and XCPU a soft limit on memory or CPU time.
   killSignals: ["USR2", "XCPU"],
+  jobName: "JOB_NAME",
   idioms: { commands: "qrsh|qsub|qstat|qdel", variables: "NSLOTS|NHOSTS|PE_HOSTFILE|JOB_NAME" },
   prelude: [`trap '_hpc_code=$?; ! declare -F _hpc_forget >/dev/null || _hpc_forget; ${SHIELD}' EXIT`],
 } as const satisfies JobRuntime;

@@ -69,6 +69,7 @@ export const slurm: Scheduler<SlurmOptions> = {
   render,
   readDirectives,
   readLog,
+  appendsToLogs: ({ native }) => /--open-mode[= ]*["']?a/i.test(native?.slurm?.join(" ") ?? ""),
   overridingVariables,
   detect,
   pin,

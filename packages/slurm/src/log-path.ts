@@ -4,7 +4,7 @@ import { type KeyPath, SpecError } from "@hpc/core";
 /** Slurm's form of a job's `stdout` or `stderr`, in which only some patterns are expanded. */
 export function toSlurmPattern(pattern: string, path: KeyPath): string {
   refuseBackslash(pattern, path);
-  const escaped = pattern.replace(/%[jAaxuN%]?/g, (match) => (match === "%" ? "%%" : match));
+  const escaped = pattern.replace(/%(?:\d?[jAa]|[JxuN%])?/g, (match) => (match === "%" ? "%%" : match));
   // Slurm reads these as "no file" and as a task's number.
   return /^(none|\s*[+-]?\d+)$/i.test(escaped) ? `./${escaped}` : escaped;
 }
@@ -17,7 +17,7 @@ export function escapePath(file: string, path: KeyPath): string {
 
 /** Whether one of Slurm's file patterns means the same as the value of `stdout`. */
 export function isPortablePattern(pattern: string): boolean {
-  return !/[%\\]/.test(pattern.replace(/%[jAaxuN%]/g, ""));
+  return !/[%\\]/.test(pattern.replace(/%(?:\d?[jAa]|[JxuN%])/g, ""));
 }
 
 export interface PatternValues {

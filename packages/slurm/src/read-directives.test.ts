@@ -63,7 +63,7 @@ test.each([
 });
 
 test.each([
-  ["-o %4a.out", /only %j/, "--output=%4a.out"],
+  ["-o %t.out", /only %j/, "--output=%t.out"],
   ["--error=%t", /only %j/, "--error=%t"],
   ["--partiton gpu", /Did you mean --partition/, "--partiton gpu"],
   ["--comment=$USER", /does not expand \$USER/, '--comment="$USER"'],

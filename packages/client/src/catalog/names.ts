@@ -1,5 +1,6 @@
 import { isTerminal, NotFoundError, StoreError } from "@hpc/core";
 import type { FolderRow } from "@hpc/store";
+import { indicesOf } from "../engine/batches.ts";
 import { load, loadOrWarn } from "../engine/update.ts";
 import { type Place, taskIdsOf } from "../folder/record.ts";
 import type { JobStatus } from "../status.ts";
@@ -20,7 +21,8 @@ export interface Ref extends Place {
 const SHOWN = 5;
 
 /** Takes ids, unique prefixes of ids, `ID.TASK` and schedulers' ids. Each folder is read, and so is known to the engine. */
-export async function resolveNames(catalog: Catalog, names: readonly string[]): Promise<Ref[]> {
+export async function resolveNames(catalog: Catalog, given: readonly string[]): Promise<Ref[]> {
+  const names = await Promise.all(given.map((name) => translateTask(catalog, name)));
   const parts = names.map((name) => {
     const [, stem = name, task] = /^([a-z][a-z\d]*)\.(\d+)$/.exec(name) ?? [];
     return { name, stem, task: task === undefined ? undefined : Number(task) };
@@ -59,6 +61,25 @@ export async function resolveNames(catalog: Catalog, names: readonly string[]): 
     refs.push({ id, folderId, dir, host, index });
   }
   return refs;
+}
+
+/** A scheduler's name for a task (`7_3`, `7.3`, `7[3]`) as ours, if we have its array. Any other name is left as it is. */
+async function translateTask(catalog: Catalog, name: string): Promise<string> {
+  const [, schedulerJobId, number] = /^(\d+)[_.[](\d+)\]?$/.exec(name) ?? [];
+  if (!schedulerJobId) return name;
+  const store = await catalog.store();
+  if ((await store.findBySchedulerId(name)).length) return name;
+  const [row] = await catalog.rows(
+    (await store.findBySchedulerId(schedulerJobId)).slice(0, 1).map((match) => match.folder),
+  );
+  const folder = row && (await read(catalog, row));
+  const batch = folder?.progress.batches.find((each) => each.schedulerJobId === schedulerJobId);
+  if (!folder || !batch || batch.firstIndex === null || batch.pack > 1) return name;
+  const ids = taskIdsOf(folder.record);
+  const task = batch.slots
+    ? ids.find((id) => id === Number(number))
+    : ids[indicesOf(batch)[Number(number) - batch.firstIndex] ?? -1];
+  return task === undefined ? name : `${folder.record.id}.${task}`;
 }
 
 async function read({ engine }: Catalog, row: FolderRow) {

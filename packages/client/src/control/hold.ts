@@ -27,13 +27,18 @@ export async function setHeld(tracker: Tracker, refs: readonly Ref[], held: bool
   const waitingOf = ({ folder, indices }: Scope) =>
     indices.map((index) => current(latest(engine, folder).progress.tasks[index])).filter(isUnstarted);
 
-  for (const { folder, indices } of scopes) {
-    await update(engine, folder, (draft) => {
-      for (const index of indices)
-        if (isWaitingHere(draft.attempt(index))) draft.setAttempt(index, { held: held || undefined });
-    });
-  }
+  const markWaiting = async () => {
+    for (const { folder, indices } of scopes) {
+      await update(engine, folder, (draft) => {
+        for (const index of indices)
+          if (isWaitingHere(draft.attempt(index))) draft.setAttempt(index, { held: held || undefined });
+      });
+    }
+  };
+  await markWaiting();
   await look();
+  // The look may have found a failure, and so made a new attempt.
+  await markWaiting();
   const outage = views().find((job) => job.outage)?.outage;
   if (outage)
     throw new SchedulerError(

@@ -11,6 +11,8 @@ import {
 import { checkPolicies } from "@hpc/policy";
 import type { Ref } from "../catalog/names.ts";
 import { viewOf } from "../catalog/rows.ts";
+import { linksOf } from "../engine/dependencies.ts";
+import { CONDITION_WORDS } from "../engine/edges.ts";
 import { clusterOf } from "../engine/engine.ts";
 import { update } from "../engine/update.ts";
 import { layout } from "../folder/layout.ts";
@@ -59,6 +61,13 @@ export async function retry(tracker: Tracker, ref: Ref, input: JobInput): Promis
   if (fixed) throw new SpecError("cannot change in a retry. Submit a new job instead.", { path: [fixed] });
   const { scheduler, options } = await clusterOf(engine, record.target);
 
+  const impossible = (await linksOf(engine, folder)).find((link) => link.status === "impossible");
+  if (impossible) {
+    const { id, condition } = impossible.upstream;
+    throw new SubmitError(
+      `Job ${ref.id} needs ${id} ${CONDITION_WORDS[condition]}, which it has not. Retry that job first, or submit this one anew.`,
+    );
+  }
   const replace = await placerFor(record, changes);
 
   // The site may run follow-up jobs by now.

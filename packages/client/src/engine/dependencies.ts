@@ -9,7 +9,7 @@ import type { Cluster, Engine, Look } from "./engine.ts";
 import { withdraw } from "./handover.ts";
 import { SHARED_MS } from "./poll.ts";
 import { stateOf } from "./summary.ts";
-import { load, placeKey } from "./update.ts";
+import { loadOrWarn, placeKey } from "./update.ts";
 
 /** A job's edges. An upstream that this pass has already read is not read again. */
 export function linksOf(engine: Engine, { record, progress }: Folder): Promise<Link[]> {
@@ -17,8 +17,8 @@ export function linksOf(engine: Engine, { record, progress }: Folder): Promise<L
     record.upstreams.map(async (upstream, at) => {
       const isSatisfied = progress.satisfied.includes(at);
       const folder =
-        engine.folders.get(placeKey(upstream)) ?? (isSatisfied ? null : await load(engine, upstream));
-      return linkTo(upstream, folder, isSatisfied);
+        engine.folders.get(placeKey(upstream)) ?? (isSatisfied ? null : await loadOrWarn(engine, upstream));
+      return linkTo(engine, upstream, folder, isSatisfied);
     }),
   );
 }

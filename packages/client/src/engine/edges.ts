@@ -6,7 +6,7 @@ import { taskIdsOf, type Upstream } from "../folder/record.ts";
 import type { Edge } from "../status.ts";
 import type { Gate } from "../wrapper/wrapper.ts";
 import { addressOf, batchesWith, indicesOf, isLive, passengers } from "./batches.ts";
-import { type Cluster, clusterKey } from "./engine.ts";
+import { type Cluster, clusterKey, type Engine } from "./engine.ts";
 import { hasStarted, stateOf } from "./summary.ts";
 
 /** An edge with what is known of its upstream, whose folder may have been removed. */
@@ -23,8 +23,15 @@ export const CONDITION_WORDS: Record<Condition, string> = {
   any: "to end",
 };
 
-export function linkTo(upstream: Upstream, folder: Folder | null, isSatisfied: boolean): Link {
-  if (isSatisfied || !folder) return { upstream, folder, status: isSatisfied ? "satisfied" : "impossible" };
+export function linkTo(
+  { unreadable }: Engine,
+  upstream: Upstream,
+  folder: Folder | null,
+  isSatisfied: boolean,
+): Link {
+  if (isSatisfied) return { upstream, folder, status: "satisfied" };
+  // A folder that cannot be read just now says nothing either way.
+  if (!folder) return { upstream, folder, status: unreadable.has(upstream.dir) ? "pending" : "impossible" };
   const { condition, index } = upstream;
   return {
     upstream,

@@ -29,6 +29,11 @@ const GPU_OUT_OF_MEMORY =
 export function byExit(evidence: Evidence): Ending {
   const { receipt, sighting } = evidence;
   const { code = 0, mark } = receipt?.exit ?? {};
+  if (receipt?.unstarted) {
+    const why = receipt.notices[0]?.replace(/^.*?line \d+: /, "") ?? "";
+    const reason = `The program never ran, as its log file could not be opened: ${clip(why)}`;
+    return { state: "FAILED", reason, evidence: [] };
+  }
   const signal = code - 128;
   if (signal > 0 && (receipt?.notices.length || QUIET_SIGNALS.includes(signal)))
     return bySignal(signal, code, evidence);
@@ -136,7 +141,8 @@ function bySignal(signal: number, exitCode: number | undefined, evidence: Eviden
 function facts({ scheduler, sighting, sign, receipt }: Evidence): string[] {
   return [
     sign && `The log says: ${clip(sign.line)}`,
-    sighting && `${scheduler} reports ${sighting.rawState}${sighting.reason ? `: ${sighting.reason}` : "."}`,
+    sighting &&
+      `${scheduler} reports ${sighting.rawState}${sighting.reason && sighting.state !== "CANCELLED" ? `: ${sighting.reason}` : "."}`,
     receipt?.oom && "The kernel counted a kill for memory in the job's cgroup.",
     receipt?.signals.length &&
       `The job received ${[...new Set(receipt.signals)].map((name) => `SIG${name}`).join(" and ")}.`,

@@ -59,7 +59,9 @@ export class Witness {
       if (start || (batch.firstIndex === null && attempt.by !== "requeue")) {
         sign = await this.#signInLog(batch, start, restart?.logOffset);
       }
-      if (!sign && receipt?.exit) sign = this.#readLog(await this.stderr(index, attempt.number, receipt));
+      // A program may print other jobs' logs, so only lines that name this one count.
+      if (!sign && receipt?.exit)
+        sign = this.#readLog(await this.stderr(index, attempt.number, receipt), receipt.start?.runId);
     }
     return {
       scheduler: capitalised(this.#cluster.scheduler.title),

@@ -2,7 +2,15 @@ import type { Draft } from "../folder/draft.ts";
 import { ENVIRONMENT_FILES, layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
 import type { Receipt } from "../folder/receipt.ts";
-import { batchesWith, indicesOf, isOpen, isSending, type Passenger, passengers } from "./batches.ts";
+import {
+  batchesWith,
+  indicesOf,
+  isOpen,
+  isSending,
+  isWaitingHere,
+  type Passenger,
+  passengers,
+} from "./batches.ts";
 import { conclude, limitsFor } from "./conclude.ts";
 import { clip, type Ending, withGpuError, withLimitError } from "./endings.ts";
 import type { Look } from "./engine.ts";
@@ -17,6 +25,8 @@ export async function observe(look: Look): Promise<void> {
   const { cluster, folder, draft } = look;
   const poll = (cluster.poll?.askedAt ?? 0) >= (draft.progress.askedAt ?? 0) ? cluster.poll : null;
   const witness = new Witness(cluster, folder);
+  for (const batch of draft.progress.batches.filter((each) => each.stray))
+    await observeStray(look, witness, batch);
   // A requeue or a twin leaves an attempt that may have news of its own.
   for (let again = true; again; ) {
     again = false;
@@ -118,23 +128,34 @@ async function explain(
   return word ? { ...ending, evidence: [...ending.evidence, `The log says: ${clip(word)}`] } : ending;
 }
 
-/** A batch that was given up on may have got through after all. Whichever holds the claim carries the attempt. */
+/** A batch that was given up on may have started a task before it saw that it was revoked. */
+async function observeStray(look: Look, witness: Witness, batch: Batch): Promise<void> {
+  const riders = indicesOf(batch)
+    .map((index) => ({ index, attempt: look.draft.attempt(index) }))
+    .filter(({ attempt }) => isWaitingHere(attempt));
+  const receipts = await Promise.all(
+    riders.map(({ index, attempt }) => witness.receipt(index, attempt.number)),
+  );
+  followClaims(look, undefined, riders, receipts);
+}
+
+/** Whichever batch holds the claim carries the attempt, and not the `present` one. */
 function followClaims(
   { draft }: Look,
-  batch: Batch,
-  riders: Passenger[],
+  present: Batch | undefined,
+  riders: { index: number }[],
   receipts: (Receipt | undefined)[],
 ): boolean {
-  let moved = false;
+  const holders = new Map<Batch, string>();
   for (const [at, { index }] of riders.entries()) {
     const start = receipts[at]?.start;
-    const holder = start && start.token !== batch.token ? draft.batch(start.token) : undefined;
+    const holder = start && start.token !== present?.token ? draft.batch(start.token) : undefined;
     if (!start || !holder || !indicesOf(holder).includes(index)) continue;
     draft.setAttempt(index, { batch: holder.token });
-    if (holder.schedulerJobId === undefined) accept(draft, holder, start.schedulerJobId, holder.createdAt);
-    moved = true;
+    holders.set(holder, start.schedulerJobId);
   }
-  return moved;
+  for (const [holder, id] of holders) accept(draft, holder, holder.schedulerJobId ?? id, holder.createdAt);
+  return holders.size > 0;
 }
 
 /** For each packed slot in which a task waits, the receipt of the slot's first task, if that has started. */

@@ -75,8 +75,11 @@ function isOurs(sighting: Sighting, record: JobRecord, batch: Batch): boolean {
   const { token, submittedAt = batch.createdAt, name } = sighting;
   if (submittedAt < batch.createdAt - SKEW_MS) return false;
   if (!record.attached) return token === undefined;
-  // A requeue moves the submit time, and a user may rename a job, but hardly both.
-  return Math.abs(submittedAt - batch.createdAt) < 2000 || name === undefined || name === record.name;
+  // Only a requeue moves the submit time.
+  return (
+    Math.abs(submittedAt - batch.createdAt) < 2000 ||
+    ((name ?? record.name) === record.name && sighting.restarts !== 0)
+  );
 }
 
 function indexOf(poll: Poll) {

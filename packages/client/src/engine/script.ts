@@ -28,6 +28,7 @@ export function renderBatch(
     runtime: scheduler.runtime,
     tasks,
     gates,
+    appendsToLogs: scheduler.appendsToLogs?.(spec),
   });
   const size = Math.ceil(tasks.length / batch.pack);
   const maxParallel = scheduler.capabilities.arrays?.maxParallel ? parallelCap(spec) : undefined;

@@ -58,6 +58,8 @@ export function cancellations(cluster: Cluster, folder: Folder): JobAddress[] {
       if (!answer || !alive) return [];
       const riders = passengers(progress, batch);
       const stopped = riders.filter(({ attempt }) => attempt.stopAt !== undefined);
+      // A revoked copy that is running will leave by itself, unless it holds a claim that has yet to be seen.
+      if (!stopped.length && answer.all.some((sighting) => sighting.state === "RUNNING")) return [];
       if (stopped.length === riders.length && !record.attached?.isPart)
         return [{ schedulerJobId: alive.schedulerJobId }];
       return [...new Set(stopped.map(({ slot }) => slot))].map((slot) => addressOf(batch, slot));

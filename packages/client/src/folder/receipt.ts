@@ -16,6 +16,8 @@ export interface Receipt {
   signals: string[];
   /** The job's cgroup counted a kill for memory. */
   oom: boolean;
+  /** Its log files could not be opened, so the program never ran. */
+  unstarted: boolean;
   /** What bash itself said, as when the program died of a signal. */
   notices: string[];
   stdout?: LogPlace;
@@ -27,7 +29,7 @@ const START = new RegExp(String.raw`^start (\S+) (\S*) (\S*) (\d*) (\d+) ${TIME}
 const EXIT = new RegExp(String.raw`^exit (\d+) (clean|warned|doubtful) ${TIME}$`);
 
 export function parseReceipt(text: string): Receipt {
-  const receipt: Receipt = { signals: [], oom: false, notices: [] };
+  const receipt: Receipt = { signals: [], oom: false, unstarted: false, notices: [] };
   // A line with no end is still being written.
   for (const line of text.split("\n").slice(0, -1)) {
     const [, token = "", schedulerJobId = "", runId = "", restarts, logOffset, startedAt] =
@@ -41,7 +43,9 @@ export function parseReceipt(text: string): Receipt {
     else if (stream) receipt[stream as "stdout" | "stderr"] = { path, offset: Number(offset) };
     else if (line.startsWith("signal ")) receipt.signals.push(line.slice("signal ".length));
     else if (line === "oom") receipt.oom = true;
-    else receipt.notices.push(line);
+    else if (line === "unstarted") receipt.unstarted = true;
+    // The rest are the wrapper's notes to itself.
+    else if (!/^(pid|status) \d+$/.test(line)) receipt.notices.push(line);
   }
   return receipt;
 }

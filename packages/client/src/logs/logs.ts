@@ -16,6 +16,8 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
   if (!ref.record) await tracker.moveSome([ref], { maxAge: Number.POSITIVE_INFINITY, eager: false });
   const newest = () => tracker.engine.folders.get(placeKey(ref));
   const first = newest();
+  // Following a job that ended long ago tells of its end, so that a script with a key can be run again.
+  if (ref.record && options.follow && options.onProgress) return options.onProgress([ref.record]);
   if (!first) requireReachable(tracker.catalog, [ref]);
   if (!first) throw new NotFoundError(`The logs of job ${ref.id} are gone with its folder, ${ref.dir}.`);
   const host = tracker.engine.hostOf(ref.host);
@@ -83,7 +85,8 @@ async function* tolerant(chunks: AsyncGenerator<LogChunk>, mayFail: boolean): As
 /** It stops at the size that the file had at the start, however fast that grows. */
 async function* readFrom(host: Host, source: Source, from: number, wholeLines: boolean) {
   const { stream, attempt, task, path } = source;
-  const size = (await host.stat(path))?.size ?? 0;
+  const found = await host.stat(path);
+  const size = found && !found.isDirectory ? found.size : 0;
   const end = Math.min(size, source.end ?? size);
   // A file that has shrunk was started afresh.
   let position = size < from ? Math.min(source.start, size) : from;

@@ -106,6 +106,6 @@ function sourceOf(
 function hasOwnFile({ record }: Folder, stream: "stdout" | "stderr"): boolean {
   return (
     Boolean(record.attached) ||
-    /%[aj]/.test(String(record.spec[stream] ?? record.spec.stdout).replaceAll("%%", ""))
+    /%\d?[ajJ]/.test(String(record.spec[stream] ?? record.spec.stdout).replaceAll("%%", ""))
   );
 }

@@ -105,10 +105,10 @@ function orderFor({ engine, destination }: Workshop, id: string, found: Sighting
     { number: 1, state: "SUBMITTED", request: 0, createdAt: submittedAt, submittedAt, batch: batch.token },
   ];
   const progress = { ...firstProgress(0, submittedAt, []), tasks: tasks.map(() => task), batches: [batch] };
-  // A requeue moves the submit time, so the name and owner tell a reused id apart instead.
+  // The submit time tells a reused id apart.
   return {
     record,
     progress,
-    seed: JSON.stringify([clusterKey(destination.target), id, first.name, first.user]),
+    seed: JSON.stringify([clusterKey(destination.target), id, first.submittedAt]),
   };
 }

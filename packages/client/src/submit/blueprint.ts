@@ -11,11 +11,13 @@ import { edgeStatus } from "../engine/edges.ts";
 import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
 import { renderBatch } from "../engine/script.ts";
 import { wakerSpec } from "../engine/wakers.ts";
+import type { StoredEnvironment } from "../folder/environment.ts";
 import { type Batch, firstProgress, type Progress } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf, type Upstream } from "../folder/record.ts";
 import { canonical } from "../folder/requests.ts";
 import type { Destination } from "../settings.ts";
 import { hasReached } from "../view/reached.ts";
+import { resolveLogPaths } from "./log-paths.ts";
 import { placeJob } from "./placement.ts";
 import type { Prepared } from "./prepare.ts";
 
@@ -32,6 +34,8 @@ export interface Blueprint {
   record: JobRecord;
   progress: Progress;
   files?: SubmitOptions["files"];
+  /** Default: this process's. */
+  environment?: StoredEnvironment;
   candidates?: Candidate[];
 }
 
@@ -51,7 +55,13 @@ export async function draw(
     const cwd = await workingFolder(workshop, prepared.spec.cwd);
     const { upstreams, satisfied, ids } = await findUpstreams(workshop, prepared.spec);
     const placed = await placeJob(engine, destination, prepared.spec, true);
-    const spec = { ...placed.spec, ...ids, cwd };
+    const logs = await resolveLogPaths(
+      destination.host,
+      placed.spec,
+      cwd,
+      Boolean(placed.spec.array ?? extra.inputs),
+    );
+    const spec = { ...placed.spec, ...ids, ...logs, cwd };
     const record: JobRecord = {
       format: FOLDER_FORMAT,
       id: "dryrun",
@@ -80,6 +90,7 @@ export async function draw(
       ...placed.warnings,
       ...warnings,
       ...lackingFollowUps(cluster, record),
+      ...mangledVariables(workshop, spec),
       ...nodeLocalPaths(cluster, destination, cwd),
     ];
     return { record, progress: { ...progress, warnings: all }, files, candidates: placed.candidates };
@@ -228,6 +239,19 @@ function lackingFollowUps({ scheduler }: Cluster, record: JobRecord): string[] {
   return [
     `unattended: ${scheduler.title} cannot start one job after another. Work goes on at your next hpc command, or by hpc daemon.`,
   ];
+}
+
+/** Node has already replaced the bytes that it could not read. */
+function mangledVariables({ engine, destination }: Workshop, spec: JobSpec): string[] {
+  if (destination.host.alias !== null || spec.inheritEnv === false) return [];
+  const names = Object.entries(engine.world.env()).flatMap(([name, value]) =>
+    value.includes("\uFFFD") && !spec.env?.[name] ? [name] : [],
+  );
+  return names.length
+    ? [
+        `${names.join(", ")}: not valid UTF-8, so the job gets U+FFFD for the odd bytes. Set it in a setup line instead.`,
+      ]
+    : [];
 }
 
 function nodeLocalPaths({ scheduler }: Cluster, { jobsDir }: Destination, cwd: string): string[] {

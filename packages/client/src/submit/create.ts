@@ -58,7 +58,7 @@ export async function createJobs(workshop: Workshop, orders: readonly Order[]): 
             record,
             progress,
             files,
-            environment: record.attached ? undefined : environment,
+            environment: record.attached ? undefined : (orders[at]?.environment ?? environment),
           });
           if (made) {
             engine.folders.set(placeKey(made), made);

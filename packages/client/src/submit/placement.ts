@@ -47,7 +47,8 @@ export async function placeJob(
   const filled = (Object.keys({ ...spec, ...placed.spec }) as (keyof JobSpec)[]).filter(
     (key) => JSON.stringify(spec[key]) !== JSON.stringify(placed.spec[key]),
   );
-  const reason = placed.candidates.find((candidate) => candidate.chosen)?.reason ?? "";
+  const count = fitting().length;
+  const reason = count > 1 ? `${count} places fit: --explain says why the others lost.` : "";
   const choices = filled
     .filter((key) => placed.spec[key] !== undefined)
     .map((key) => `${key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)} ${placed.spec[key]}`);

@@ -12,6 +12,7 @@ import {
 } from "@hpc/core";
 import { isInlineScript, jobName } from "@hpc/core/script";
 import { checkPolicies } from "@hpc/policy";
+import { idiomWarnings } from "../convert-idioms.ts";
 import { resolveDataNeeds } from "../datasets.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { StoredSpec } from "../folder/record.ts";
@@ -116,11 +117,14 @@ async function readDirectives({ registry }: Engine, scheduler: Scheduler, script
   const own = scheduler.readDirectives?.(script, fileName);
   if (own || !/^\s*#\s*[A-Z$]|^#\s*flux:/m.test(script)) return own ?? null;
   for (const name of registry.schedulerNames.filter((each) => each !== scheduler.name)) {
-    const found = (await registry.scheduler(name)).readDirectives?.(script, fileName);
+    const other = await registry.scheduler(name);
+    const found = other.readDirectives?.(script, fileName);
     if (!found) continue;
     const left = found.settings.native?.[name] ?? [];
     const warning = `${fileName}: these are for ${name}, and do nothing on ${scheduler.name}: ${left.join(" ")}`;
-    return { ...found, warnings: [...found.warnings, ...(left.length ? [warning] : [])] };
+    const kept = script.split("\n").map((text, at) => ({ number: at + 1, text }));
+    const idioms = idiomWarnings({ scheduler: other, kept, fileName }, scheduler);
+    return { ...found, warnings: [...found.warnings, ...(left.length ? [warning] : []), ...idioms] };
   }
   return null;
 }

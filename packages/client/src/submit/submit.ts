@@ -7,6 +7,7 @@ import { loadConnected } from "../engine/graph.ts";
 import { warnOf } from "../engine/pass.ts";
 import { placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
+import { layout } from "../folder/layout.ts";
 import { historyIn } from "../sizing/auto.ts";
 import { NOW, type Tracker } from "../tracker.ts";
 import { type Blueprint, draw, type Workshop } from "./blueprint.ts";
@@ -17,11 +18,15 @@ export async function drawOne(
   workshop: Workshop,
   input: JobInput,
   inputs?: readonly string[],
-  { files }: SubmitOptions = {},
+  { files, environmentOf }: SubmitOptions = {},
 ): Promise<Blueprint> {
   const { engine, catalog, destination } = workshop;
   const prepared = await prepare(engine, destination, input, historyIn(catalog, destination.target));
-  return draw(workshop, prepared, { inputs: inputs && [...inputs], files });
+  const blueprint = await draw(workshop, prepared, { inputs: inputs && [...inputs], files });
+  // That job may have been cleaned up, and then this process's environment is the best there is.
+  const [model] = environmentOf === undefined ? [] : await catalog.rows([environmentOf]);
+  const text = model && (await engine.hostOf(model.host).readText(layout.environment(model.dir)));
+  return text ? { ...blueprint, environment: JSON.parse(text) } : blueprint;
 }
 
 /** Stores the jobs, then hands them over. */

@@ -41,7 +41,8 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
 
   const failure = isArray && endedBadly(speaker) ? summarise(attempts, speaker) : speaker.reason;
   const reason = (ended ? failure : waitingReason(folder, speaker)) ?? null;
-  const blocked = !ended && speaker.remedy !== undefined && !waitsForEdges(folder, speaker);
+  const blocked =
+    !ended && speaker.remedy !== undefined && speaker.stopAt === undefined && !waitsForEdges(folder, speaker);
   return {
     id,
     name:

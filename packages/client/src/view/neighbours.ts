@@ -17,7 +17,7 @@ export async function neighboursOf(tracker: Tracker, ref: Ref): Promise<Neighbou
       const { id, condition, index } = upstream;
       const above = await loadOrWarn(engine, upstream);
       const job = above ? tracker.viewOf(above, index) : (await catalog.views({ ids: [id] }))[0]?.job;
-      const { status } = linkTo(upstream, above, folder.progress.satisfied.includes(at));
+      const { status } = linkTo(engine, upstream, above, folder.progress.satisfied.includes(at));
       return { id, name: job?.name ?? null, state: job?.state ?? null, condition, status };
     }),
   );
@@ -35,7 +35,7 @@ export async function neighboursOf(tracker: Tracker, ref: Ref): Promise<Neighbou
           (ref.index === null || (upstream.index ?? ref.index) === ref.index);
         if (!isOnThis) return [];
         const { id, name, state } = tracker.viewOf(dependant, null);
-        const { status } = linkTo(upstream, folder, dependant.progress.satisfied.includes(at));
+        const { status } = linkTo(engine, upstream, folder, dependant.progress.satisfied.includes(at));
         return [{ id, name, state, condition: upstream.condition, status }];
       }),
     );

@@ -48,6 +48,7 @@ export function remedyFor(
       return `Change what the scheduler objects to, with flags on hpc retry ${id} or in a new job.`;
     case "EXIT_CODE":
     case "SIGNAL":
+      if (isAttached && !attempt.stderr) return EXIT_CODES[attempt.exitCode ?? 0] ?? null;
       return `${EXIT_CODES[attempt.exitCode ?? 0] ?? ""} See what it printed: ${logs}`.trim();
     case "LOST":
       return `Check whether it did its work (hpc logs ${id}). If not: ${retry()}.`;

@@ -1,10 +1,10 @@
 /**
- * The fixed part of the wrapper, for bash 3.2 and newer. A task that goes well starts no process but its
- * program, which is what makes packed tasks cheap. `folder/receipt.ts` reads what it writes.
+ * The fixed part of the wrapper, for bash 3.2 and newer. A packed task that goes well starts no process but
+ * its program, which is what makes packing cheap. `folder/receipt.ts` reads what it writes.
  */
 export const WRAPPER_FUNCTIONS = `
 _hpc_now() { _hpc_time=\${EPOCHREALTIME:-$(date +%s)}; }
-_hpc_size() { _hpc_bytes=0; [ ! -s "$1" ] || _hpc_bytes=$(($(wc -c <"$1"))); }
+_hpc_size() { _hpc_bytes=0; [ ! -f "$1" ] || [ ! -s "$1" ] || _hpc_bytes=$(($(wc -c <"$1"))); }
 
 # Leaves without having run the task, which tells hpc to submit it again if it is still wanted.
 _hpc_withdraw() {
@@ -49,10 +49,17 @@ _hpc_claim() {
 
 # _hpc_log STREAM PATH: a log file that the job named. Attempts append, and the receipt says where each began.
 _hpc_log() {
-  mkdir -p "\${2%/*}/"
-  [ "$HPC_ATTEMPT$3" != 1fresh ] || : >"$2"
+  mkdir -p "\${2%/*}/" 2>/dev/null
+  [ "$HPC_ATTEMPT$3" != 1fresh ] || [ ! -f "$2" ] || : 2>/dev/null >"$2"
   _hpc_size "$2"
   printf '%s %s %s\\n' "$1" "$_hpc_bytes" "$2" >>"$_hpc_receipt"
+}
+
+# _hpc_noted WORD: what follows that word in the receipt.
+_hpc_noted() {
+  local word value
+  _hpc_note=
+  while read -r word value; do [ "$word" != "$1" ] || _hpc_note=$value; done <"$_hpc_receipt"
 }
 
 # _hpc_signal NAME MARK
@@ -61,10 +68,12 @@ _hpc_signal() {
   [ "$_hpc_mark" = doubtful ] || _hpc_mark=$2
   [ -n "$_hpc_child" ] || return 0
   printf 'signal %s\\n' "$1" >>"$_hpc_receipt"
+  _hpc_noted pid
+  [ -n "$_hpc_note" ] || { sleep 1; _hpc_noted pid; }
   # Bash would hold the signal back until its foreground command ends, so those commands are told too.
-  [ -z "$_hpc_shell" ] || _hpc_children=$(pgrep -P "$_hpc_child")
+  [ -z "$_hpc_shell" ] || _hpc_children=$(pgrep -P "$_hpc_note")
   # shellcheck disable=SC2086
-  kill -s "$1" "$_hpc_child" $_hpc_children
+  kill -s "$1" "$_hpc_note" $_hpc_children
 } 2>/dev/null
 
 _hpc_count_oom_kills() {
@@ -90,17 +99,16 @@ _hpc_find_cgroup() {
   done </proc/self/cgroup
 }
 
-# Whether the scheduler has written of a kill, in its own log or on the program's stderr.
+# Whether the scheduler has written of this job's kill, in its own log or on the program's stderr.
 _hpc_sees_kill() {
   [ -n "$_hpc_kill_pattern" ] || return 1
-  if [ -s "$_hpc_batch/scheduler.log" ]; then
-    tail -c "+$((_hpc_log_start + 1))" "$_hpc_batch/scheduler.log" | grep -aE -e "$_hpc_kill_pattern" |
-      grep -aqwF -e "$_hpc_run" && return 0
-  fi
-  [ -s "$_hpc_err" ] || return 1
+  [ -s "$_hpc_batch/scheduler.log" ] || [ -s "$_hpc_err" ] || return 1
   _hpc_size "$_hpc_err"
   _hpc_bytes=$((_hpc_bytes - _hpc_err_start))
-  tail -c "$((_hpc_bytes > 65536 ? 65536 : _hpc_bytes))" "$_hpc_err" | grep -aqE -e "$_hpc_kill_pattern"
+  {
+    tail -c "+$((_hpc_log_start + 1))" "$_hpc_batch/scheduler.log"
+    [ "$_hpc_bytes" -le 0 ] || tail -c "$((_hpc_bytes > 65536 ? 65536 : _hpc_bytes))" "$_hpc_err"
+  } | grep -aE -e "$_hpc_kill_pattern" | grep -aqwF -e "$_hpc_run"
 } 2>/dev/null
 
 _hpc_exec() {
@@ -114,8 +122,21 @@ _hpc_exec() {
 _hpc_start() {
   # Bash starts background commands with INT and QUIT ignored.
   trap - INT QUIT
-  exec >>"$_hpc_out" 2>>"$_hpc_err" || exit
+  echo "pid \${BASHPID:-$(exec sh -c 'echo $PPID')}" >&2
+  exec >>"$_hpc_out" 2>>"$_hpc_err" || { echo "unstarted" >&2; exit 73; }
   _hpc_program
+}
+
+# When a signal reaches the wrapper just as its child ends, bash's wait loses the status. A shell that runs the
+# program in the foreground cannot be interrupted so, and keeps the status in the receipt.
+_hpc_keep() {
+  local status
+  # shellcheck disable=SC2086
+  trap : $_hpc_signals
+  (_hpc_start)
+  status=$?
+  echo "status $status" >&2
+  exit "$status"
 }
 
 # _hpc_run_task TASK ATTEMPT [INPUT]
@@ -133,7 +154,7 @@ _hpc_run_task() {
 
   # Bash says here when the program dies of a signal, which its status cannot tell from an exit above 128.
   {
-    _hpc_start &
+    $_hpc_launch &
     _hpc_child=$!
     [ "$_hpc_mark" != doubtful ] || _hpc_signal "$_hpc_last_signal" doubtful
     while :; do
@@ -144,12 +165,14 @@ _hpc_run_task() {
     done
     _hpc_child=
   } 2>>"$_hpc_receipt"
+  if [ -n "$_hpc_last_signal" ]; then _hpc_noted status; code=\${_hpc_note:-$code}; fi
+  if [ "$code" -lt 0 ]; then _hpc_status=1; return; fi
 
   _hpc_count_oom_kills
   if [ "$_hpc_kills" != "$kills_before" ]; then echo oom >>"$_hpc_receipt"; _hpc_mark=doubtful; fi
-  if [ "$code" -gt 128 ] || [ "$code" -lt 0 ] || _hpc_sees_kill; then _hpc_mark=doubtful; fi
+  if [ "$code" -gt 128 ] || _hpc_sees_kill; then _hpc_mark=doubtful; fi
   _hpc_now
-  printf 'exit %s %s %s\\n' "$((code & 255))" "$_hpc_mark" "$_hpc_time" >>"$_hpc_receipt"
+  printf 'exit %s %s %s\\n' "$code" "$_hpc_mark" "$_hpc_time" >>"$_hpc_receipt"
   [ "$code" = 0 ] || _hpc_status=$code
   [ -n "$_hpc_last_signal" ] || _hpc_mark=clean
 }

@@ -1,4 +1,4 @@
-import type { JobSpec } from "@hpc/core";
+import { type JobSpec, SpecError } from "@hpc/core";
 import { interpreterOf, parseSignal, quoteInline, setupLines } from "@hpc/core/script";
 
 /**
@@ -41,6 +41,22 @@ export function substituteInput(shell: string): string {
   let result = "";
   for (let at = 0; at < shell.length; at++) {
     const [character, pair] = [shell[at], shell.slice(at, at + 2)];
+    if (!quote && character === "#" && /^[\s;&|(]?$/.test(shell[at - 1] ?? "")) {
+      const end = `${shell}\n`.indexOf("\n", at);
+      result += shell.slice(at, end);
+      at = end - 1;
+      continue;
+    }
+    // Inside these, quotes mean something else.
+    const isUnclear =
+      (!quote && /^(<<(?!<)|\$')/.test(shell.slice(at, at + 3)) && shell[at - 1] !== "<") ||
+      (quote === '"' && character === "`");
+    if (isUnclear && shell.includes("{}", at)) {
+      throw new SpecError(
+        "has {} after a here-document, a $'...' or a quoted backtick, where it cannot be placed safely. Write \"$HPC_ITEM\" there.",
+        { path: ["shell"] },
+      );
+    }
     if (pair === "{}" || (quote !== "'" && (character === "\\" || pair === "$("))) {
       result += pair === "{}" ? references[quote] : pair;
       if (pair === "$(") {

@@ -26,17 +26,26 @@ const runtime = {
 };
 
 /** A job's folder with its wrapper, which real bash runs. */
-function wrap(input, { inputs, pack = 1, gates = [] } = {}) {
+function wrap(input, { inputs, pack = 1, gates = [], appendsToLogs = false } = {}) {
   const root = mkdtempSync(join(tmpdir(), "hpc-wrapper-"));
   onTestFinished(() => rmSync(root, { recursive: true }));
   const dir = join(root, "it's a $folder");
   const batchDir = join(dir, "submissions/t-1");
   mkdirSync(batchDir, { recursive: true });
-  const spec = parseJobSpec({ cwd: root, ...input });
+  const spec = parseJobSpec({ cwd: root, ...(inputs && { pack }), ...input });
   const record = { id: "abc", name: "my job", tasks: inputs ? `0-${inputs.length - 1}` : null, inputs };
   const tasks = (inputs ?? [0]).map((_, index) => ({ index, attempt: 1 }));
   const batch = { token: "t-1", pack, firstIndex: inputs ? 1 : null };
-  const { body, taskList } = renderWrapper({ dir, record, spec, batch, runtime, tasks, gates });
+  const { body, taskList } = renderWrapper({
+    dir,
+    record,
+    spec,
+    batch,
+    runtime,
+    tasks,
+    gates,
+    appendsToLogs,
+  });
   const script = join(batchDir, "script.sh");
   writeFileSync(script, `#!/bin/bash\n${body}`);
   writeFileSync(join(batchDir, "tasks"), taskList ?? "");
@@ -49,7 +58,7 @@ function wrap(input, { inputs, pack = 1, gates = [] } = {}) {
   return {
     ...{ root, dir, batchDir, script, read },
     run: (env?) => spawnSync("bash", [script], options(env)),
-    start: (env?) => spawn("bash", [script], options(env)),
+    start: (env?) => spawn("bash", [script], { ...options(env), detached: true }),
     receipt: (path = "attempt-1/receipt") => parseReceipt(read(path)),
   };
 }
@@ -108,7 +117,8 @@ it("doubts exit 0 when the scheduler has written of this job's kill", () => {
     job.run({ LOG: join(job.batchDir, "scheduler.log") });
     return job.receipt().exit.mark;
   };
-  expect(mark("echo 'step killed for memory' >&2")).toBe("doubtful");
+  expect(mark("echo 'step 7.0 killed for memory' >&2")).toBe("doubtful");
+  expect(mark("echo 'step 8.0 killed for memory' >&2"), "another job's log").toBe("clean");
   expect(mark("echo 'job 7 killed for memory' >>\"$LOG\"")).toBe("doubtful");
   expect(mark("echo 'job 77 killed for memory' >>\"$LOG\"")).toBe("clean");
 });
@@ -132,6 +142,41 @@ it.each([
   child.kill(`SIG${name}`);
   expect(await once(child, "exit")).toEqual([0, null]);
   expect(job.receipt()).toMatchObject({ signals: [name], exit: { code: 0, mark } });
+});
+
+it("keeps the status of a program that exits the moment its whole group is signalled", async () => {
+  for (let round = 0; round < 8; round++) {
+    const job = wrap({
+      signal: "USR1",
+      shell: "trap 'exit 5' USR1; echo ready; while :; do sleep 0.05 & wait; done",
+    });
+    const child = job.start();
+    await expect.poll(() => job.read("attempt-1/stdout"), { interval: 10 }).toBe("ready\n");
+    process.kill(-child.pid, "SIGUSR1");
+    expect([(await once(child, "exit"))[0], job.receipt().exit]).toMatchObject([
+      5,
+      { code: 5, mark: "warned" },
+    ]);
+  }
+});
+
+it("pads numbers in a log's name, keeps an old log where the scheduler would, and says when it cannot open one", () => {
+  const job = wrap({ cmd: ["echo", "new"], stdout: "%4j-%J.log" }, { appendsToLogs: true });
+  writeFileSync(join(job.root, "0007-7.log"), "old\n");
+  job.run();
+  expect(readFileSync(join(job.root, "0007-7.log"), "utf8")).toBe("old\nnew\n");
+
+  const barred = wrap({ cmd: ["true"], stdout: "/dev/null/log" });
+  expect(barred.run().status).toBe(73);
+  expect(barred.receipt()).toMatchObject({
+    unstarted: true,
+    notices: [expect.stringContaining("/dev/null/log")],
+  });
+});
+
+it("refuses {} where it cannot tell how it is quoted", () => {
+  expect(() => wrap({ shell: "cat <<END\n{}\nEND" }, { inputs: ["a"] })).toThrow('Write "$HPC_ITEM" there');
+  expect(wrap({ shell: "grep -q a <<<{}" }, { inputs: ["a"] }).run().status).toBe(0);
 });
 
 it("runs packed tasks in turn, each with its own status and three files", () => {
@@ -160,7 +205,7 @@ it("hands any input to the program byte for byte, however {} is quoted", () => {
   );
   const commands = [
     { cmd: ["printf", "%s|%s|%s|%s", "{}", "{}", "<{}>", "{}"] },
-    { shell: `printf '%s|%s|%s|%s' {} "{}" '<{}>' "$HPC_ITEM"` },
+    { shell: `# don't\nprintf '%s|%s|%s|%s' {} "{}" '<{}>' "$HPC_ITEM"` },
   ];
   for (const command of commands) {
     const job = wrap(command, { inputs, pack: inputs.length });

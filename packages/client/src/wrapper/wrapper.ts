@@ -16,6 +16,8 @@ export interface WrapperPlan {
   /** The batch's tasks, in order. */
   tasks: readonly { index: number; attempt: number }[];
   gates: readonly Gate[];
+  /** The job's own log files are never emptied. */
+  appendsToLogs?: boolean;
 }
 
 /** An edge, as the wrapper checks it: `tasks` receipts that match `receipts` in the upstream's folder. */
@@ -46,6 +48,8 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
     ...shellFunction("_hpc_open_logs", logLines(plan)),
     ...shellFunction("_hpc_program", [
       ...identityLines(record, runtime),
+      ...(runtime.jobName ? [`export ${runtime.jobName}=${quoteInline(record.name)}`] : []),
+      ...(runtime.workingFolder ?? []).map((name) => `export ${name}=${quoteInline(spec.cwd ?? ".")}`),
       ...(record.members ? ['eval "$_hpc_input"'] : programLines(spec, { mapped: Boolean(record.inputs) })),
     ]),
     ...trapLines(spec, runtime),
@@ -98,7 +102,7 @@ function identityLines(record: JobRecord, runtime: JobRuntime): string[] {
   return [...lines, `export ${known.map(([name, value]) => `${name}=${value}`).join(" ")}`];
 }
 
-function logLines({ record, spec }: WrapperPlan): string[] {
+function logLines({ record, spec, appendsToLogs }: WrapperPlan): string[] {
   const values = {
     j: '"$_hpc_run"',
     A: '"$_hpc_id"',
@@ -113,11 +117,15 @@ function logLines({ record, spec }: WrapperPlan): string[] {
     const isOwn =
       record.tasks === null || parts.some((part) => typeof part !== "string" && part.placeholder === "a");
     const word = parts.map((part) =>
-      typeof part === "string" ? quoteInline(part) : values[part.placeholder],
+      typeof part === "string"
+        ? quoteInline(part)
+        : part.width
+          ? `"$(printf %${part.width}s ${values[part.placeholder]} | tr ' ' 0)"`
+          : values[part.placeholder],
     );
     return [
       `${variable}=${word.join("")}`,
-      `_hpc_log ${stream} "$${variable}" ${isOwn ? "fresh" : "shared"}`,
+      `_hpc_log ${stream} "$${variable}" ${isOwn && !appendsToLogs ? "fresh" : "kept"}`,
     ];
   };
   const stderr = spec.stderr ?? spec.stdout;
@@ -130,10 +138,14 @@ function logLines({ record, spec }: WrapperPlan): string[] {
 function trapLines(spec: JobSpec, runtime: JobRuntime): string[] {
   const warning = spec.signal ? parseSignal(spec.signal).name : null;
   const kills = ["TERM", "HUP", ...(runtime.killSignals ?? [])];
-  return [...new Set([...FORWARDED, ...kills, ...(warning ? [warning] : [])])].map((name) => {
+  const names = [...new Set([...FORWARDED, ...kills, ...(warning ? [warning] : [])])];
+  const traps = names.map((name) => {
     const mark = name !== warning && kills.includes(name) ? "doubtful" : "warned";
     return `trap '_hpc_signal ${name} ${mark}' ${name}`;
   });
+  // To a pack with no warning, a signal is a kill, after which the program's status no longer matters.
+  const launch = (spec.pack ?? 1) > 1 && !warning ? "_hpc_start" : "_hpc_keep";
+  return [`_hpc_launch=${launch} _hpc_signals='${names.join(" ")}'`, ...traps];
 }
 
 function gateLines(gates: readonly Gate[]): string[] {

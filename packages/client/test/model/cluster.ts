@@ -111,9 +111,9 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
     const pack = Number(/_hpc_pack=(\d+)/.exec(body)[1]);
     const calls = [...(disk.text(`${directory}/tasks`) ?? body).matchAll(/_hpc_run_task (\d+|'') (\d+)/g)];
     for (const [, task, first] of calls.slice((slot.index ?? 0) * pack, ((slot.index ?? 0) + 1) * pack)) {
-      const claim = disk.has(`${directory}/revoked`)
-        ? "lost"
-        : claimAttempt(job, slot, task, Number(first), pack);
+      // A node can be slow to see the mark, and then only the claim stands between two copies.
+      const isRevoked = disk.has(`${directory}/revoked`) && !(job.isLate && clock.chance(0.7));
+      const claim = isRevoked ? "lost" : claimAttempt(job, slot, task, Number(first), pack);
       if (claim === "lost") withdraw();
       if (claim === "failed") status = 1;
       if (typeof claim === "string") continue;
@@ -259,7 +259,8 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
     if (size > maxArraySize) return refuse("array-size", false);
     if (queued + size > submitLimit) return refuse("limit", true);
     if (!clock.chance(timeouts)) return { outcome: "accepted", schedulerJobId: enqueue(request) };
-    if (clock.chance(0.7)) clock.after(clock.pick([0, 0, 300, 3000, 40_000]), () => enqueue(request));
+    if (clock.chance(0.7))
+      clock.after(clock.pick([0, 0, 300, 3000, 40_000]), () => enqueue({ ...request, isLate: true }));
     return { outcome: "unknown", message: "timed out" };
   }
 
