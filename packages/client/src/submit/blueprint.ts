@@ -1,32 +1,25 @@
 import { posix } from "node:path";
-import { type Condition, type JobSpec, NotFoundError, SpecError } from "@hpc/core";
+import { type JobSpec, SpecError } from "@hpc/core";
 import { formatArray, parseArray } from "@hpc/core/script";
-import { checkPolicies } from "@hpc/policy";
 import type { Candidate } from "@hpc/topology";
 import type { SubmitOptions } from "../api.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { digest } from "../catalog/likeness.ts";
-import { resolveNames } from "../catalog/names.ts";
-import { edgeStatus } from "../engine/edges.ts";
 import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
 import { renderBatch } from "../engine/script.ts";
 import { wakerSpec } from "../engine/wakers.ts";
 import type { StoredEnvironment } from "../folder/environment.ts";
 import { type Batch, firstProgress, type Progress } from "../folder/progress.ts";
-import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf, type Upstream } from "../folder/record.ts";
+import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf } from "../folder/record.ts";
 import { canonical } from "../folder/requests.ts";
 import type { Destination } from "../settings.ts";
-import { hasReached } from "../view/reached.ts";
+import { cautions } from "./cautions.ts";
 import { resolveLogPaths } from "./log-paths.ts";
 import { placeJob } from "./placement.ts";
 import type { Prepared } from "./prepare.ts";
+import { followUpOf } from "./unattended.ts";
+import { findUpstreams } from "./upstreams.ts";
 
-const EDGES = {
-  afterSuccess: "success",
-  afterFailure: "failure",
-  afterStarted: "started",
-  after: "any",
-} as const;
 const MAX_INPUTS = 1_000_000;
 
 /** A job that has passed every check, and lacks only an id. */
@@ -89,9 +82,7 @@ export async function draw(
       ...prepared.warnings,
       ...placed.warnings,
       ...warnings,
-      ...lackingFollowUps(cluster, record),
-      ...mangledVariables(workshop, spec),
-      ...nodeLocalPaths(cluster, destination, cwd),
+      ...cautions(workshop, cluster, record, spec),
     ];
     return { record, progress: { ...progress, warnings: all }, files, candidates: placed.candidates };
   } catch (error) {
@@ -172,96 +163,4 @@ function tasksOf(spec: JobSpec, { inputs, members }: Pick<JobRecord, "inputs" | 
   if (spec.pack)
     throw new SpecError("is for arrays and maps. Give array too, or leave it out.", { path: ["pack"] });
   return null;
-}
-
-async function findUpstreams({ catalog }: Workshop, spec: JobSpec) {
-  const upstreams: Upstream[] = [];
-  const satisfied: number[] = [];
-  const ids: Partial<Record<keyof typeof EDGES, string[]>> = {};
-  for (const [key, condition] of Object.entries(EDGES) as [keyof typeof EDGES, Condition][]) {
-    if (!spec[key]?.length) continue;
-    const refs = await resolveNames(catalog, spec[key]).catch((error) => {
-      throw error instanceof NotFoundError ? new SpecError(error.message, { path: [key] }) : error;
-    });
-    ids[key] = [...new Set(refs.map((ref) => ref.id))];
-    for (const ref of new Map(refs.map((each) => [each.id, each])).values()) {
-      // Its folder may have been cleaned up, and then only the index can vouch for it.
-      const { record } = ref;
-      if (record && edgeStatus(condition, record.state, hasReached(record, "RUNNING")) === "satisfied")
-        satisfied.push(upstreams.length);
-      upstreams.push({ id: ref.id, host: ref.host, dir: ref.dir, index: ref.index, condition });
-    }
-  }
-  return { upstreams, satisfied, ids };
-}
-
-function followUpOf({ engine, destination }: Workshop, spec: JobSpec): JobRecord["followUp"] {
-  const refuse = (problem: string) => new SpecError(problem, { path: ["unattended"] });
-  if (destination.host.alias !== null) {
-    throw refuse(
-      `needs hpc on the cluster itself, and ${destination.host.alias} is reached over SSH. Leave it out, and run hpc daemon here.`,
-    );
-  }
-  const { plugins, callbacks } = engine.registry;
-  const modules = new Set<string>();
-  for (const step of checkPolicies(spec, { callbacks })) {
-    if (step.kind !== "callback") continue;
-    const { module } = plugins.find((plugin) => plugin.callbacks?.[step.name]) ?? {};
-    if (!module) {
-      throw refuse(
-        `cannot use callback(${step.name}), which no module holds. Export its plugin from a file, with module: import.meta.url.`,
-      );
-    }
-    modules.add(module);
-  }
-  const { scheduler } = destination.target;
-  const owner = plugins.find((plugin) => plugin.schedulers?.some((each) => each.name === scheduler));
-  const entry = owner?.schedulers?.find((each) => each.name === scheduler);
-  const module = owner?.module ?? (entry && "module" in entry ? entry.module : undefined);
-  // A program that brings its own entry point registers its own schedulers there.
-  if (!module && !destination.followUp.isOwnEntryPoint) {
-    throw refuse(
-      `cannot use the scheduler ${scheduler}, which no module holds. Give its plugin module: import.meta.url.`,
-    );
-  }
-  const { node, entryPoint, resources } = destination.followUp;
-  return {
-    node,
-    entryPoint,
-    modules: [...(module ? [module] : []), ...modules],
-    resources: storeSpec(resources),
-  };
-}
-
-function lackingFollowUps({ scheduler }: Cluster, record: JobRecord): string[] {
-  const { dependencies, delayedStart } = scheduler.capabilities;
-  if (!record.followUp || dependencies.includes("any") || delayedStart) return [];
-  return [
-    `unattended: ${scheduler.title} cannot start one job after another. Work goes on at your next hpc command, or by hpc daemon.`,
-  ];
-}
-
-/** Node has already replaced the bytes that it could not read. */
-function mangledVariables({ engine, destination }: Workshop, spec: JobSpec): string[] {
-  if (destination.host.alias !== null || spec.inheritEnv === false) return [];
-  const names = Object.entries(engine.world.env()).flatMap(([name, value]) =>
-    value.includes("\uFFFD") && !spec.env?.[name] ? [name] : [],
-  );
-  return names.length
-    ? [
-        `${names.join(", ")}: not valid UTF-8, so the job gets U+FFFD for the odd bytes. Set it in a setup line instead.`,
-      ]
-    : [];
-}
-
-function nodeLocalPaths({ scheduler }: Cluster, { jobsDir }: Destination, cwd: string): string[] {
-  if (scheduler.capabilities.embedded) return [];
-  const isLocal = (path: string) => /^\/(tmp|var\/tmp|dev\/shm|run)(\/|$)/.test(path);
-  const named = [
-    isLocal(cwd) && `the working folder ${cwd}`,
-    isLocal(jobsDir) && `the job folders in ${jobsDir}`,
-  ].filter(Boolean);
-  return named.length
-    ? [`On most clusters, compute nodes cannot see ${named.join(" or ")}. Use a shared disk.`]
-    : [];
 }
