@@ -1,6 +1,7 @@
 import { defineWorkflow } from "@hpc/workflow";
 
-const RESOURCES = { mem: "300M", time: "10m" };
+// Grid Engine limits address space, of which Node reserves far more than it uses.
+const RESOURCES = { mem: "2G", time: "10m" };
 
 export default defineWorkflow(
   {
@@ -32,7 +33,7 @@ export default defineWorkflow(
 
     const sieved = step("sieve", {
       ...RESOURCES,
-      onOom: ["bump_mem(2x, max=4G)"],
+      onOom: ["bump_mem(2x, max=8G)"],
       each: segments,
       input: divisors,
       run({ item, input }) {

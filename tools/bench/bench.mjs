@@ -9,7 +9,7 @@ import { benchFanOut } from "./fan-out.mjs";
 const { values } = parseArgs({
   options: {
     tasks: { type: "string", default: process.env.CI ? "400" : "10000" },
-    rounds: { type: "string", default: process.env.CI ? "1" : "3" },
+    rounds: { type: "string", default: process.env.CI ? "1" : "8" },
     only: { type: "string" },
     dir: { type: "string", default: tmpdir() },
     built: { type: "boolean" },

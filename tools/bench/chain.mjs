@@ -20,6 +20,7 @@ export async function benchChain(root, rounds) {
   for (let round = 0; round < rounds; round++) {
     const folder = join(root, String(round));
     mkdirSync(join(folder, "bin"), { recursive: true });
+    await loseTheBeat();
     const hand = await byHand(folder);
     writeFileSync(
       join(folder, "bin/sbatch"),
@@ -28,6 +29,7 @@ export async function benchChain(root, rounds) {
     );
     writeFileSync(join(folder, "flow.json"), squares(WIDTH, { mem: "50M", time: "5m" }));
     const args = ["flow", "run", "flow.json", "--run-dir", "run", "--wait", "--scheduler", "slurm"];
+    await loseTheBeat();
     const { seconds } = timeHpc(folder, args, { PATH: `${folder}/bin:${process.env.PATH}` });
     checkSum(readFileSync(join(folder, "run/sum"), "utf8"), WIDTH);
     results.push({
@@ -36,14 +38,15 @@ export async function benchChain(root, rounds) {
       calls: readFileSync(join(folder, "calls"), "utf8").split("\n").length - 1,
     });
   }
-  const ratios = results.map(({ hand, seconds }) => seconds / hand).sort((a, b) => a - b);
+  const ratio =
+    results.reduce((sum, each) => sum + each.seconds, 0) / results.reduce((sum, each) => sum + each.hand, 0);
   return [
     `Chain on Slurm: prepare, ${WIDTH} tasks, gather`,
     ...results.map(
       ({ hand, seconds, calls }) =>
         `  by hand ${hand.toFixed(1)} s, hpc flow ${seconds.toFixed(1)} s with ${calls} sbatch calls: ${(seconds / hand).toFixed(2)}x`,
     ),
-    `  median ${ratios[Math.floor(rounds / 2)]?.toFixed(2)}x (the goal is at most 1.5x, with 3 calls)`,
+    `  in all ${ratio.toFixed(2)}x (the goal is at most 1.5x, with 3 calls)`,
   ];
 }
 
@@ -67,4 +70,9 @@ async function byHand(folder) {
   }
   checkSum(readFileSync(join(folder, "sum"), "utf8"), WIDTH);
   return (performance.now() - began) / 1000;
+}
+
+/** Slurm schedules on a beat, so a chain that began just as the last ended would always wait the same time. */
+function loseTheBeat() {
+  return sleep(1000 + Math.random() * 2000);
 }

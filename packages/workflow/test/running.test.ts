@@ -57,6 +57,16 @@ test.concurrent("values stay text through every wire, and a flow may be included
   context.expect(existsSync(path("oops"))).toBe(false);
 });
 
+test.concurrent("a later step has the environment that the run began in, whoever sends it", async (context) => {
+  const show = 'echo "$FLOW_TEST_SHELL" >>"$HPC_OUTPUT"';
+  const { start, write } = createScratch(context);
+  process.env.FLOW_TEST_SHELL = "first";
+  const run = await start({ steps: { a: { shell: untilExists("go") }, b: { after: "a", shell: show } } });
+  delete process.env.FLOW_TEST_SHELL;
+  write("go", "");
+  context.expect((await run.results()).b).toEqual(["first"]);
+});
+
 test.concurrent("the gather runs after an empty fan-out", async (context) => {
   const { results } = await createScratch(context).finish({
     steps: {

@@ -3,6 +3,8 @@ import { Duration, type Host, StoreError } from "@hpc/core";
 /** A larger file is known by its size and time, as reading it would tie up a login node. */
 const MAX_HASHED_BYTES = 64 * 2 ** 20;
 
+const TIMEOUT = Duration.parse("30m");
+
 // An unquoted word is matched against files, and never read as code. An empty record ends each pattern's list.
 const EXPAND = `shopt -s nullglob; shopt -s globstar 2>/dev/null; IFS=
 while read -r -d '' pattern; do
@@ -45,16 +47,11 @@ export async function changedSince(
   skipped: readonly string[],
 ): Promise<string[]> {
   const prunes = skipped.flatMap((path) => ["-path", literal(path), "-prune", "-o"]);
-  const result = await host.exec("find", [
-    "-H",
-    folder,
-    "-mindepth",
-    "1",
-    ...prunes,
-    "-newer",
-    marker,
-    "-print0",
-  ]);
+  const result = await host.exec(
+    "find",
+    ["-H", folder, "-mindepth", "1", ...prunes, "-newer", marker, "-print0"],
+    { timeout: TIMEOUT },
+  );
   if (result.outcome !== "exited") throw new StoreError(`Cannot list ${folder}: ${result.message}`);
   return result.stdout.split("\0").filter(Boolean);
 }
@@ -87,7 +84,7 @@ async function expand(host: Host, patterns: readonly string[]): Promise<Map<stri
 
 async function bash(host: Host, script: string, records: readonly string[]): Promise<string> {
   const input = records.map((record) => `${record}\0`).join("");
-  const result = await host.exec("bash", ["-c", script], { input, timeout: Duration.parse("30m") });
+  const result = await host.exec("bash", ["-c", script], { input, timeout: TIMEOUT });
   if (result.outcome !== "exited") throw new StoreError(`Cannot look at a step's files: ${result.message}`);
   return result.stdout;
 }

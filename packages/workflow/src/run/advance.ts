@@ -50,7 +50,7 @@ async function send(
   const { job, files } = jobOf(run, step, round);
   await run.host.makeDirectory(run.resultsDir(round.number));
   try {
-    const status = (await client.submit(job, { files })).status();
+    const status = (await client.submit(job, { files, environmentOf: run.firstJobId })).status();
     for (const warning of status.warnings) warn(warning);
     jobs.set(status.id, status);
     fresh.add(status.id);

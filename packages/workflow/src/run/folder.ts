@@ -44,6 +44,8 @@ export class RunFolder {
   readonly state: RunState;
   /** What appeared in the run folder while each job ran. */
   readonly written = new Map<string, string[]>();
+  /** The job whose environment all later ones take, whoever sends them. */
+  firstJobId: string | undefined;
   #length = 0;
 
   constructor(host: Host, record: RunRecord) {
@@ -133,6 +135,7 @@ export class RunFolder {
   #apply(entry: Entry, number: number): void {
     if (number !== this.#length + 1) return;
     applyEntry(this.state, entry, ++this.#length);
+    if (entry.type === "submitted") this.firstJobId ??= entry.jobId;
     if ("written" in entry)
       for (const [key, paths] of Object.entries(entry.written ?? {})) this.written.set(key, paths);
   }

@@ -17,16 +17,19 @@ export async function advanceAndLeave(session: Session): Promise<void> {
     const watch = async () => {
       const { open } = stateOf(run.state, name);
       if (!open?.jobId || open.followUpId) return null;
-      const job = await client.submit({
-        ...helper.job,
-        name: `hpc-flow-${id}`,
-        cmd: [...helper.command, "advance", runDir, String(number), open.jobId],
-        cwd: runDir,
-        after: [open.jobId],
-        // This keeps the step's own repairs going too.
-        unattended: true,
-        key: `flow ${id} ${open.number} follow-up`,
-      });
+      const job = await client.submit(
+        {
+          ...helper.job,
+          name: `hpc-flow-${id}`,
+          cmd: [...helper.command, "advance", runDir, String(number), open.jobId],
+          cwd: runDir,
+          after: [open.jobId],
+          // This keeps the step's own repairs going too.
+          unattended: true,
+          key: `flow ${id} ${open.number} follow-up`,
+        },
+        { environmentOf: run.firstJobId },
+      );
       const { cause, reason } = job.status();
       if (cause === "REJECTED") session.warn(stranded(reason));
       return { type: "watched" as const, step: name, followUpId: job.id };

@@ -105,7 +105,7 @@ export function realPathOf(written: string): string {
 
 /** Small, whatever the defaults ask for, and on the account of the run's own jobs. */
 function followUpJob(
-  { preset }: Site,
+  { preset, scheduler }: Site,
   { defaults, followUp }: PortableSettings,
   steps: readonly Step[],
 ): JobInput {
@@ -121,7 +121,8 @@ function followUpJob(
   };
   const small = {
     ...Object.fromEntries(Object.entries(least).filter(([key]) => key in usual)),
-    ...{ cpus: 1, mem: "512M", time: "15m" },
+    // A scheduler that limits without a kill limits address space, of which Node reserves much.
+    ...{ cpus: 1, mem: scheduler.readFailure ? "2G" : "512M", time: "15m" },
     account: steps.find(({ job }) => job.account)?.job.account,
     partition: steps.find(({ job }) => job.partition && !job.gpus)?.job.partition,
     // Node's options may name files, or ask for memory, that suit only the user's own program.
