@@ -33,7 +33,11 @@ partitions:
     nodes: *without-h100
   - { name: main-cpu, preemptible: true, max_cpus: 8, max_job_mem: 64G, max_gpus: 0, max_time: 5d }
   - { name: long, cpu_twin: long-cpu, preemptible: true, max_time: 7d, nodes: *without-h100 }
-  - { name: long-cpu, preemptible: true, max_gpus: 0, max_time: 7d }
+  - name: long-cpu
+    preemptible: true
+    max_gpus: 0
+    max_time: 7d
+    nodes: &all-but-h100 [cn-a, cn-b, cn-c, cn-d*, cn-e, cn-f, cn-g, cn-h, cn-i, cn-j, cn-k, cn-l, cn-m]
 
   # These give 120 s of notice before a preemption, and do not requeue.
   - name: main-grace
@@ -52,7 +56,7 @@ partitions:
     max_gpus: 0
     max_time: 5d
   - { name: long-grace, only_when_named: true, preemptible: true, max_time: 7d, nodes: *without-h100 }
-  - { name: long-cpu-grace, only_when_named: true, preemptible: true, max_gpus: 0, max_time: 7d }
+  - { name: long-cpu-grace, only_when_named: true, preemptible: true, max_gpus: 0, max_time: 7d, nodes: *all-but-h100 }
 
 nodes:
   - { name: cn-a, count: 11, cpus: 40, mem: 384G, gpus: { type: rtx8000, count: 8 }, features: [turing, 48gb] }

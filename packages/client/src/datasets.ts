@@ -56,6 +56,8 @@ export function createDatasets(
         throw new ConfigError(
           `${JSON.stringify(name)} cannot name a dataset. Use letters, digits, _, . and -.`,
         );
+      if (!written.trim())
+        throw new ConfigError(`The path of ${name} is empty. Give the place where it lives.`);
       const here = await destination();
       const isHere = (cluster ?? clusterName(here)) === clusterName(here);
       if (!isHere && !posix.isAbsolute(written))
@@ -112,7 +114,7 @@ export async function resolveDataNeeds(
       const { path } = find(entries, name, cluster);
       if (!check || (await destination.host.stat(path))) return [variableOf(name), path];
       throw new NotFoundError(
-        `${name} should be at ${path} on ${cluster}, and is not. Restore it, or give its new place with hpc data add ${name} PATH.`,
+        `${name} should be at ${path} on ${cluster}, and is not. Restore it, or give its new place with hpc data add ${name} PATH --cluster ${cluster}.`,
       );
     } catch (error) {
       throw error instanceof NotFoundError
@@ -141,7 +143,7 @@ function find(entries: Dataset[], name: string, cluster: string): Dataset {
       ? ` Did you mean ${near}?`
       : "";
   throw new NotFoundError(
-    `No dataset ${JSON.stringify(name)} is known on ${cluster}.${hint} To add it: hpc data add ${name} PATH`,
+    `No dataset ${JSON.stringify(name)} is known on ${cluster}.${hint} To add it: hpc data add ${name} PATH --cluster ${cluster}`,
   );
 }
 

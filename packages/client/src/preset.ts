@@ -1,4 +1,4 @@
-import type { Environment } from "@hpc/core";
+import { ConfigError, type Environment } from "@hpc/core";
 import type { Preset } from "@hpc/topology";
 import type { ClientOptions } from "./api.ts";
 
@@ -15,7 +15,14 @@ export async function presetFor(
     ...(options.presetPaths ?? []),
     ...registry.plugins.flatMap((plugin) => plugin.presets ?? []),
   ];
-  const preset = await (name === undefined ? detectPreset({ ...here, paths }) : loadPreset(name, { paths }));
+  const detected = () =>
+    detectPreset({ ...here, paths }).catch((error) => {
+      // One broken file in a shared folder must not stop everybody's jobs.
+      if (!(error instanceof ConfigError)) throw error;
+      warn(`${error.message} Your own presets are not used to recognise this cluster until that is mended.`);
+      return detectPreset(here);
+    });
+  const preset = await (name === undefined ? detected() : loadPreset(name, { paths }));
   if (!preset || (scheduler ?? preset.scheduler) === preset.scheduler) {
     return preset && (name !== undefined || registry.schedulerNames.includes(preset.scheduler))
       ? preset

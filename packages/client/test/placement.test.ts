@@ -105,7 +105,10 @@ it("repairs within the preset's limits, in a process that has no preset, and pla
   await play(async (client) => {
     const small = { mem: "200M", time: "10m" };
     const repaired = await client.submit(
-      job({ NEEDS: 300 }, { ...small, onOom: ["bump_mem(3x, max=1G)", "escalate_partition"] }),
+      job(
+        { NEEDS: 300 },
+        { ...small, partition: "short", onOom: ["bump_mem(3x, max=1G)", "escalate_partition"] },
+      ),
     );
     const [{ state, attempts }] = await spawn().client.wait([repaired.id]);
     expect([state, attempts.map(({ partition }) => partition)]).toEqual([
@@ -124,4 +127,48 @@ it("keeps auto within the partition's limits, from the preset or from the schedu
     expect(`${(await client.dryRun(job({}, { mem: "auto", partition: "short" }))).spec.mem}`).toBe("250M");
     expect(`${(await spawn().client.dryRun(job({}, { time: "auto" }))).spec.time}`).toBe("30m");
   });
+});
+
+it("does not let a partition that the preset chose bound a bump", async () => {
+  const { play } = siteWithPreset();
+  await play(async (client) => {
+    const { attempts } = await (
+      await client.submit(job({ NEEDS: 300 }, { mem: "200M", time: "10m", onOom: ["bump_mem(3x, max=1G)"] }))
+    ).wait();
+    expect(attempts).toMatchObject([
+      { partition: "short", action: expect.stringContaining("takes it to partition bigmem") },
+      { partition: "bigmem", state: "SUCCEEDED", resources: { memoryBytes: 600 * MiB } },
+    ]);
+  });
+});
+
+it("never cuts auto to an amount that was killed", async () => {
+  const { play } = siteWithPreset();
+  await play(async (client) => {
+    const onOom = ["bump_mem(3x, max=1G)", "escalate_partition"];
+    await (
+      await client.submit(job({ NEEDS: 300 }, { mem: "250M", time: "10m", partition: "short", onOom }))
+    ).wait();
+    const auto = job({ NEEDS: 300 }, { mem: "auto", time: "10m", partition: "short" });
+    await expect(client.submit(auto)).rejects.toThrow("the limit here is 250M");
+    expect(await (await client.submit({ ...auto, onOom })).wait()).toMatchObject({
+      state: "SUCCEEDED",
+      attempt: 1,
+      partition: "bigmem",
+    });
+  });
+});
+
+it("submits in spite of a broken preset file that is not in use", async () => {
+  const { home, play } = createSite();
+  writeFileSync(`${home}/broken.yaml`, "x: [");
+  await play(
+    async (client) => {
+      const warnings = [];
+      client.on("warning", ({ message }) => warnings.push(message));
+      expect((await client.submit(job())).status().state).toBe("SUBMITTED");
+      expect(warnings).toEqual([expect.stringContaining("broken.yaml")]);
+    },
+    { presetPaths: [`${home}/broken.yaml`] },
+  );
 });

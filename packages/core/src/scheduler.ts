@@ -36,6 +36,8 @@ export interface Scheduler<Options = unknown> {
   readFailure?(stderr: string): KillSign | null;
   /** The variables among these that would change or outrank what a job asks for. */
   overridingVariables?(env: Environment): { name: string; effect: string }[];
+  /** The account and partition that these variables give a job which names none. A preset leaves them be. */
+  placementFrom?(env: Environment): Pick<JobSpec, "account" | "partition">;
   /** Whether it would add to this job's own log files, and not start them afresh. */
   appendsToLogs?(spec: JobSpec): boolean;
   /** Whether its commands are installed on the host. */

@@ -69,6 +69,10 @@ export const slurm: Scheduler<SlurmOptions> = {
   render,
   readDirectives,
   readLog,
+  placementFrom: (env) => ({
+    account: env.SBATCH_ACCOUNT || undefined,
+    partition: env.SBATCH_PARTITION || undefined,
+  }),
   appendsToLogs: ({ native }) => /--open-mode[= ]*["']?a/i.test(native?.slurm?.join(" ") ?? ""),
   overridingVariables,
   detect,

@@ -80,7 +80,7 @@ export function identityOf({ spec, asked, target, inputs, filesDigest }: JobReco
   return {
     ...spec,
     ...asked,
-    files: filesDigest && `files with the digest ${filesDigest}`,
+    files: filesDigest && `an argument, code or files with the digest ${filesDigest}`,
     scheduler: target.scheduler,
     host: target.host ?? undefined,
     script: typeof spec.script === "string" ? `a script with the digest ${digest(spec.script)}` : undefined,

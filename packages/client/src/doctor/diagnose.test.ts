@@ -183,3 +183,13 @@ test("a probe that does not start in time is cancelled", async () => {
   );
   expect([cancelled, contents()]).toEqual([[{ schedulerJobId: "7" }], []]);
 });
+
+test("it fails a profile whose defaults the preset would refuse", async () => {
+  const { examine } = createClinic({
+    "config.yaml": "profiles:\n  a: { preset: tiny, defaults: { partition: nope } }",
+    "presets/tiny.yaml": "source: a test\ndate: 2026-03-01\nscheduler: toy\npartitions: [{ name: main }]",
+  });
+  expect(told(await examine({ profile: "a" }), "preset")).toContainEqual(
+    expect.stringMatching(/^failure: .*defaults.*nope/),
+  );
+});

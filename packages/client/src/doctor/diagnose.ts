@@ -6,7 +6,7 @@ import { homeOf } from "../settings.ts";
 import { checkConfig } from "./config.ts";
 import { checkDatasets } from "./datasets.ts";
 import { type Finding, findingsOf, guarded, MEND, messageOf } from "./finding.ts";
-import { checkPreset, checkPresetFiles } from "./preset.ts";
+import { checkDefaults, checkPreset, checkPresetFiles } from "./preset.ts";
 import { type ProbeOptions, probe } from "./probe.ts";
 import { checkScheduler, checkVariables } from "./scheduler.ts";
 import { checkSsh } from "./ssh.ts";
@@ -53,6 +53,9 @@ export async function diagnose(given: DoctorOptions): Promise<Finding[]> {
     const groups = await Promise.all([
       guarded("preset", () => checkPresetFiles(profile.presetPaths)),
       onSite("preset", checkPreset),
+      onSite("preset", async ({ preset }) =>
+        preset && (options.defaults?.account || options.defaults?.partition) ? checkDefaults(clients[0]) : [],
+      ),
       guarded("ssh", () => checkSsh(config, profile.options, given.env ?? process.env)),
       onSite("scheduler", (here) => checkScheduler(here, options)),
       onSite("variables", (here) => checkVariables(here, given.env ?? process.env)),

@@ -1,8 +1,9 @@
+import { SpecError } from "@hpc/core";
 import { comparePreset, listPresets } from "@hpc/topology";
-import type { Site } from "../api.ts";
+import type { Client, Site } from "../api.ts";
 import { type Finding, findingsOf, MEND, messageOf } from "./finding.ts";
 
-const { ok, warning } = findingsOf("preset");
+const { ok, warning, failure } = findingsOf("preset");
 
 /** A broken file is only a warning here. Where it is needed, that is a failure of its own. */
 export async function checkPresetFiles(paths: readonly string[]): Promise<Finding[]> {
@@ -10,6 +11,23 @@ export async function checkPresetFiles(paths: readonly string[]): Promise<Findin
     () => [],
     (error) => [warning(messageOf(error), MEND)],
   );
+}
+
+/** A default account or partition that the preset does not know would stop every job. */
+export async function checkDefaults(client: Client): Promise<Finding[]> {
+  try {
+    await client.render({ cmd: ["true"], time: "15m" });
+  } catch (error) {
+    if (error instanceof SpecError && (error.path[0] === "account" || error.path[0] === "partition")) {
+      return [
+        failure(
+          `A job with only your defaults is refused: ${error.message}`,
+          "Correct the profile's defaults, or the preset.",
+        ),
+      ];
+    }
+  }
+  return [];
 }
 
 /** Holds the preset against the live scheduler. */

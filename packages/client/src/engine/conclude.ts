@@ -1,8 +1,8 @@
 import { Duration, type Failure, type JobSpec, Memory } from "@hpc/core";
-import { type DecideOptions, decide, parse } from "@hpc/policy";
+import { parse } from "@hpc/policy";
 import type { Attempt, Task } from "../folder/progress.ts";
-import type { JobRecord } from "../folder/record.ts";
 import { changesTo, requestedSpec } from "../folder/requests.ts";
+import type { Decide } from "./decider.ts";
 import { type Ending, peakOf } from "./endings.ts";
 import type { Look } from "./engine.ts";
 import type { Evidence } from "./verdict.ts";
@@ -14,7 +14,7 @@ export function conclude(
   found: Partial<Attempt> & Ending,
   evidence: Evidence,
   requeued: boolean,
-  limitsOf?: Limits,
+  decide: Decide,
 ): void {
   const { engine, folder, draft, now } = look;
   const { attempt, receipt, sighting } = evidence;
@@ -69,7 +69,6 @@ export function conclude(
     attempt: attempt.number,
     ...counts,
     callbacks,
-    partitions: limitsOf?.(spec),
   });
   const isSilent = decision.action === "fail" && decision.configured === false;
   draft.setAttempt(index, { ...end, action: isSilent ? undefined : decision.reason });
@@ -84,16 +83,6 @@ export function conclude(
       ? Math.min(finishedAt, now) + decision.delay.milliseconds
       : undefined,
   });
-}
-
-type Limits = (spec: JobSpec) => DecideOptions["partitions"];
-
-/** The limits of the partitions that a job with a preset could use. Most jobs never need them, so they load late. */
-export async function limitsFor({ preset }: JobRecord): Promise<Limits | undefined> {
-  if (!preset) return undefined;
-  const { parsePreset, partitionLimits } = await import("@hpc/topology");
-  const parsed = parsePreset(preset);
-  return (spec) => partitionLimits(spec, parsed);
 }
 
 const STOPPED = {

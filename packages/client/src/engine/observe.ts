@@ -1,3 +1,4 @@
+import { decide as decidePlainly } from "@hpc/policy";
 import type { Draft } from "../folder/draft.ts";
 import { ENVIRONMENT_FILES, layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
@@ -11,7 +12,8 @@ import {
   type Passenger,
   passengers,
 } from "./batches.ts";
-import { conclude, limitsFor } from "./conclude.ts";
+import { conclude } from "./conclude.ts";
+import { deciderFor } from "./decider.ts";
 import { clip, type Ending, withGpuError, withLimitError } from "./endings.ts";
 import type { Look } from "./engine.ts";
 import { Witness } from "./evidence.ts";
@@ -77,9 +79,10 @@ async function observeBatch(
         explain(look, witness, batch, riders[at] as Passenger, all[at] as Evidence, verdict.ending),
     ),
   );
-  const limits = endings.some((ending) => ending && ending.state !== "SUCCEEDED")
-    ? await limitsFor(look.folder.record)
-    : undefined;
+  // Most looks end nothing badly, and so need no preset.
+  const decide = endings.some((ending) => ending && ending.state !== "SUCCEEDED")
+    ? await deciderFor(look.folder.record)
+    : decidePlainly;
   let requeued = false;
   for (const [at, { index }] of riders.entries()) {
     const evidence = all[at] as Evidence;
@@ -95,7 +98,7 @@ async function observeBatch(
         { ...facts(evidence, now), ...ending },
         evidence,
         verdict.kind === "requeued",
-        limits,
+        decide,
       );
       requeued ||= verdict.kind === "requeued";
     }

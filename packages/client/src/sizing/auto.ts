@@ -1,4 +1,4 @@
-import { type JobSettings, NotFoundError } from "@hpc/core";
+import { type Duration, type JobSettings, Memory, NotFoundError, SpecError } from "@hpc/core";
 import { type PastRun, rightSize } from "@hpc/policy";
 import type { Catalog } from "../catalog/catalog.ts";
 import { likenessOf } from "../catalog/likeness.ts";
@@ -17,28 +17,48 @@ const JOBS = 20;
 /** Gives a job's earlier runs, oldest first. */
 export type History = (job: JobSettings) => Promise<PastRun[]>;
 
-/** Replaces each `auto` with an amount, and says how it was chosen. */
-export async function resolveAuto(job: JobSettings, history: History, ceiling: () => Promise<Ceiling>) {
-  const open = (["mem", "time"] as const).filter((key) => job[key] === "auto");
-  if (!open.length) return { job, notes: [], asked: {} };
-  const [wanted, most] = [rightSize(await history(job)), await ceiling()];
-  const sizes = { mem: capped(wanted.mem, most.mem), time: capped(wanted.time, most.time) };
-  return {
-    job: { ...job, ...Object.fromEntries(open.map((key) => [key, sizes[key].value])) },
-    notes: open.map((key) => `${key}: auto chose ${sizes[key].value}. ${sizes[key].reason}`),
-    asked: Object.fromEntries(open.map((key) => [key, "auto"])),
-  };
-}
+const KILLS = {
+  mem: { cause: "OUT_OF_MEMORY", steps: "onOom" },
+  time: { cause: "TIME_LIMIT", steps: "onTimeout" },
+} as const;
 
-function capped<Amount extends { compare(other: Amount): number }>(
-  size: { value: Amount; reason: string },
-  most: Amount | undefined,
+/** Replaces each `auto` with an amount, and says how it was chosen. `mayMove` says that a preset places the job. */
+export async function resolveAuto(
+  job: JobSettings,
+  history: History,
+  ceiling: () => Promise<Ceiling>,
+  mayMove: boolean,
 ) {
-  if (!most || size.value.compare(most) <= 0) return size;
-  return {
-    value: most,
-    reason: `That is the most that the cluster allows here, and less than ${size.value}. ${size.reason}`,
-  };
+  const open = (["mem", "time"] as const).filter((key) => job[key] === "auto");
+  const [chosen, asked, notes]: [Record<string, unknown>, Record<string, unknown>, string[]] = [{}, {}, []];
+  if (!open.length) return { job, notes, asked };
+  const [runs, most] = [await history(job), await ceiling()];
+  const wanted = rightSize(runs, most.recommendedMem && { start: { mem: most.recommendedMem } });
+  const amount = (size?: Memory | Duration) =>
+    size instanceof Memory ? size.bytes : (size?.milliseconds ?? 0);
+
+  for (const key of open) {
+    const { value, reason } = wanted[key];
+    const { cause, steps } = KILLS[key];
+    const limit = most[key] && amount(value) > amount(most[key]) ? most[key] : undefined;
+    const isHopeless = limit && runs.some((run) => run.cause === cause && amount(run[key]) >= amount(limit));
+    asked[key] = "auto";
+    chosen[key] = limit && !isHopeless ? limit : value;
+    if (!isHopeless) {
+      notes.push(
+        `${key}: auto chose ${limit ? `${limit}, the limit here, in place of ` : ""}${value}. ${reason}`,
+      );
+    } else if (mayMove && job.partition && job[steps]?.some((step) => /escalate_partition/i.test(step))) {
+      [asked.partition, chosen.partition] = [job.partition, undefined];
+      notes.push(`${key}: auto chose ${value}, more than partition ${job.partition} allows. ${reason}`);
+    } else {
+      throw new SpecError(
+        `auto needs ${value}, and the limit here is ${limit}. ${reason} Name a larger partition.`,
+        { path: [key] },
+      );
+    }
+  }
+  return { job: { ...job, ...chosen }, notes, asked };
 }
 
 /** The history for one call of `submit` or `submitMany`. However many jobs that has, it costs one query at most. */

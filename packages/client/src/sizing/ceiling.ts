@@ -7,6 +7,8 @@ import type { Destination } from "../settings.ts";
 export interface Ceiling {
   mem?: Memory;
   time?: Duration;
+  /** Where the preset recommends an amount, `auto` starts from that. */
+  recommendedMem?: Memory;
 }
 
 /** From the preset, or with `live` from the partition that the scheduler would use. */
@@ -17,12 +19,19 @@ export async function ceilingOf(
   live: boolean,
 ): Promise<Ceiling> {
   if (preset) {
-    const { partitionLimits } = await import("@hpc/topology");
+    const { partitionLimits, place } = await import("@hpc/topology");
     const all = partitionLimits({ ...job, mem: undefined, time: undefined } as JobSpec, preset);
     const usable = all.filter(({ name, mayEscalateTo }) =>
       job.partition ? name === job.partition : mayEscalateTo || name === null,
     );
+    const probe = { ...job, mem: undefined, time: job.time === "auto" ? Duration.hours(1) : job.time };
+    const placed = job.gpus
+      ? await Promise.resolve()
+          .then(() => place(probe, preset))
+          .catch(() => null)
+      : null;
     return {
+      recommendedMem: placed?.spec.mem,
       mem: largest(usable.map(({ maxMem }) => maxMem)),
       time: largest(usable.map(({ maxTime }) => maxTime)),
     };
@@ -38,7 +47,8 @@ export async function ceilingOf(
   return { mem: maxMem && Memory.parse(maxMem), time: maxTime && Duration.parse(maxTime) };
 }
 
-function largest<Amount extends { compare(other: Amount): number }>(
+/** Undefined when one of them is, since that is no limit. */
+export function largest<Amount extends { compare(other: Amount): number }>(
   limits: (Amount | undefined)[],
 ): Amount | undefined {
   return limits.includes(undefined) ? undefined : (limits as Amount[]).sort((a, b) => b.compare(a))[0];

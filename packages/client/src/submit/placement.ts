@@ -27,12 +27,16 @@ export interface Placement {
 export async function placeJob(
   engine: Engine,
   destination: Destination,
-  spec: JobSpec,
+  given: JobSpec,
   live: boolean,
 ): Promise<Placement> {
   const { preset, target } = destination;
-  if (!preset) return { spec, candidates: [], warnings: [], notes: [], asked: {} };
+  if (!preset) return { spec: given, candidates: [], warnings: [], notes: [], asked: {} };
   const { place } = await import("@hpc/topology");
+  const scheduler = await engine.registry.scheduler(target.scheduler);
+  const { account, partition } =
+    (live && target.host === null && scheduler.placementFrom?.(engine.world.env())) || {};
+  const spec = { ...given, account: given.account ?? account, partition: given.partition ?? partition };
   let placed = place(spec, preset);
   const fitting = () => placed.candidates.filter((candidate) => candidate.fits);
   if (live && fitting().length > 1) {

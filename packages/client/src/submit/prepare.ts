@@ -73,8 +73,11 @@ export async function prepare(
     const merged = isPlain
       ? given
       : withNativeJoined(mergeJobSettings(...layers), directives?.settings, given);
-    const { job, notes, asked } = await resolveAuto(merged, history ?? (async () => []), () =>
-      ceilingOf(engine, destination, merged, history !== undefined),
+    const { job, notes, asked } = await resolveAuto(
+      merged,
+      history ?? (async () => []),
+      () => ceilingOf(engine, destination, merged, history !== undefined),
+      destination.preset !== null,
     );
     const spec = parseJobSpec(await resolveDataNeeds(engine, destination, job, history !== undefined));
     checkPolicies(spec, { callbacks: engine.registry.callbacks });

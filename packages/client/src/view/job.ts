@@ -89,7 +89,7 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
       tasks.length > 1
         ? arrayTransitions(progress, record.createdAt, reason)
         : taskTransitions(tasks[0] as Task),
-    notes: record.notes ?? [],
+    notes: [...(record.notes ?? [])],
     warnings: [...progress.warnings],
   };
 }
