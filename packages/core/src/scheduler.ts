@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { Environment, Host } from "./host.ts";
 import type { AccountInfo, Answer, Inventory } from "./inventory.ts";
 import type { JobQuery, KillSign, QueryResult } from "./report.ts";
-import type { JobSpec } from "./spec.ts";
+import type { JobSettings, JobSpec } from "./spec.ts";
 import type { JsonValue } from "./spec-keys.ts";
 import type { Cause } from "./state.ts";
 
@@ -149,7 +149,7 @@ export interface Rendered {
 
 export interface Directives {
   /** What has no portable key is under `native`. The script itself is not included. */
-  settings: JobSpec;
+  settings: JobSettings;
   /** The line, from 1, that set each camelCase key. */
   lines: Readonly<Record<string, number>>;
   /** Such as directives that the scheduler would ignore, each starting with its place. */

@@ -1,11 +1,4 @@
-import {
-  type Directives,
-  type JobInput,
-  type JobSpec,
-  parseJobSettings,
-  SpecError,
-  suggest,
-} from "@hpc/core";
+import { type Directives, type JobInput, parseJobSettings, SpecError, suggest } from "@hpc/core";
 import { type BatchOption, OPTION_NAMES, parseOptions, REPEATABLE } from "./batch-options.ts";
 import { READERS } from "./directive-keys.ts";
 import { type DirectiveLine, directiveLines } from "./directive-lines.ts";
@@ -46,7 +39,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
       }
     }
     return {
-      settings: parseJobSettings({ ...input, ...(flux.length > 0 && { native: { flux } }) }) as JobSpec,
+      settings: parseJobSettings({ ...input, ...(flux.length > 0 && { native: { flux } }) }),
       lines,
       warnings: notes.sort(([a], [b]) => a - b).map(([line, note]) => `${fileName}:${line}: ${note}`),
     };

@@ -1,4 +1,4 @@
-import { type Directives, type JobSpec, parseJobSettings, SpecError } from "@hpc/core";
+import { type Directives, parseJobSettings, SpecError } from "@hpc/core";
 import { formatOption } from "./bsub-options.ts";
 import { READERS } from "./directive-keys.ts";
 import { findDirectives, type Remark } from "./directive-lines.ts";
@@ -32,7 +32,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
       settings: parseJobSettings({
         ...input,
         ...(native.length > 0 && { native: { lsf: native } }),
-      }) as JobSpec,
+      }),
       lines,
       warnings: remarks.sort(([a], [b]) => a - b).map(([line, remark]) => `${fileName}:${line}: ${remark}`),
     };

@@ -1,4 +1,4 @@
-import { type Directives, type JobInput, type JobSpec, parseJobSettings, SpecError } from "@hpc/core";
+import { type Directives, type JobInput, parseJobSettings, SpecError } from "@hpc/core";
 import { parseArray } from "@hpc/core/script";
 import { readMail, SIGNAL_NUMBERS } from "./alerts.ts";
 import { type Directive, findLast, type OptionName, scanDirectives } from "./directives.ts";
@@ -50,7 +50,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
     }
     const notes = [...ignoredLines(script), ...all.flatMap(remark)].sort(([a], [b]) => a - b);
     return {
-      settings: parseJobSettings({ ...input, ...(oar.length > 0 && { native: { oar } }) }) as JobSpec,
+      settings: parseJobSettings({ ...input, ...(oar.length > 0 && { native: { oar } }) }),
       lines,
       warnings: notes.map(([line, note]) => `${fileName}:${line}: ${note}`),
     };

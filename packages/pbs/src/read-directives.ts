@@ -1,4 +1,4 @@
-import { type Directives, type JobSpec, parseJobSettings, SpecError } from "@hpc/core";
+import { type Directives, parseJobSettings, SpecError } from "@hpc/core";
 import { readKeys } from "./directive-keys.ts";
 import { type DirectiveLine, directiveLines } from "./directive-lines.ts";
 import type { Flavour } from "./options.ts";
@@ -45,7 +45,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
       lines.native = rest[0].line;
     }
     const warnings = notes.sort(([a], [b]) => a - b).map(([line, note]) => `${fileName}:${line}: ${note}`);
-    return { settings: parseJobSettings(input) as JobSpec, lines, warnings };
+    return { settings: parseJobSettings(input), lines, warnings };
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
     const key = String(error.path[0]);

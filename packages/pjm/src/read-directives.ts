@@ -1,4 +1,4 @@
-import { type Directives, type JobInput, type JobSpec, parseJobSettings, SpecError } from "@hpc/core";
+import { type Directives, type JobInput, parseJobSettings, SpecError } from "@hpc/core";
 import { READERS } from "./directive-keys.ts";
 import { parseRequests, type Request } from "./pjsub-options.ts";
 
@@ -52,7 +52,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
     lines.native ??= line;
   }
   return {
-    settings: parseJobSettings({ ...input, ...(pjm.length > 0 && { native: { pjm } }) }) as JobSpec,
+    settings: parseJobSettings({ ...input, ...(pjm.length > 0 && { native: { pjm } }) }),
     lines,
     warnings,
   };

@@ -1,4 +1,4 @@
-import { type Directives, type JobSpec, parseJobSettings, SpecError, suggest } from "@hpc/core";
+import { type Directives, parseJobSettings, SpecError, suggest } from "@hpc/core";
 import { interpreterOf } from "@hpc/core/script";
 import { type Context, type Reading, readOption } from "./directive-keys.ts";
 import { readNote } from "./notes.ts";
@@ -61,7 +61,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
     input.array += `%${context.last("-tc")}`;
   try {
     return {
-      settings: parseJobSettings({ ...input, ...(sge.length > 0 && { native: { sge } }) }) as JobSpec,
+      settings: parseJobSettings({ ...input, ...(sge.length > 0 && { native: { sge } }) }),
       lines,
       warnings: notes.sort(([a], [b]) => a - b).map(([line, note]) => `${fileName}:${line}: ${note}`),
     };

@@ -1,11 +1,4 @@
-import {
-  type Directives,
-  type JobInput,
-  type JobSpec,
-  parseJobSettings,
-  SpecError,
-  suggest,
-} from "@hpc/core";
+import { type Directives, type JobInput, parseJobSettings, SpecError, suggest } from "@hpc/core";
 import { READERS, readGpus } from "./directive-keys.ts";
 import { type DirectiveLine, directiveLines } from "./directive-lines.ts";
 import { OPTION_NAMES, parseOptions, type SbatchOption, splitAtHetjob, type Word } from "./sbatch-options.ts";
@@ -48,7 +41,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
     }
     const slurm = readings.flatMap(({ native }) => native ?? []);
     return {
-      settings: parseJobSettings({ ...input, ...(slurm.length > 0 && { native: { slurm } }) }) as JobSpec,
+      settings: parseJobSettings({ ...input, ...(slurm.length > 0 && { native: { slurm } }) }),
       lines,
       warnings: notes.sort(([a], [b]) => a - b).map(([line, note]) => `${fileName}:${line}: ${note}`),
     };
