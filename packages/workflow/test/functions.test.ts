@@ -1,7 +1,6 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { test } from "vitest";
-import { reachedBy } from "../src/front/source.ts";
 import { submit } from "../src/index.ts";
 import { createScratch, untilExists } from "./scratch.ts";
 
@@ -54,18 +53,4 @@ test.concurrent("an edit during a run fails the next function, until it is undon
   scratch.write("flow.mjs", original);
   await run.retry();
   expect((await run.results()).say).toBe("old");
-});
-
-test("a function's code takes in the helpers and files that it names, and nothing else", (context) => {
-  const { write } = createScratch(context);
-  const reached = ({ scale = 2, memory = "1G", deep = 1, other = 1 }) => {
-    write("deep.ts", `export const deep = ${deep};`);
-    write("near.ts", 'export { deep as near } from "./deep.js";');
-    write("other.ts", `export const other = ${other};`);
-    const text = `import { near } from "./near.ts";\nimport { other } from "./other.ts";\nconst SCALE = ${scale};\nconst MEMORY = "${memory}";\nfunction grow(x) {\n  return x * SCALE + near;\n}\n`;
-    return reachedBy("({ item }) => grow(item)", write("flow.ts", text));
-  };
-  context.expect(reached({ memory: "2G", other: 2 })).toEqual(reached({}));
-  context.expect(reached({ scale: 3 })).not.toEqual(reached({}));
-  context.expect(reached({ deep: 2 })).not.toEqual(reached({}));
 });

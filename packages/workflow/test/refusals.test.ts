@@ -26,6 +26,15 @@ test.for([
   [`${A}params: { n: { type: integer, default: x } }`, /:3: .*whole number/],
   [`${A}params: { n: { choices: [a, b], default: c } }`, /:3: .*not one of a, b/],
   [`${A}params: { startDate: { help: When } }`, /^--start-date: is required \(When\)/],
+  [`${A}  b: { shell: x, with: { my-x: alpha, my_x: alpha } }`, /:3: .*same variable/],
+  [
+    `${A}  b: { flow: f, with: { typo: alpha } }\nflows: { f: { steps: { s: { shell: x } } } }`,
+    /:3: .*not a name that f uses/,
+  ],
+  [
+    `${A}  b: { flow: f, with: { s: alpha } }\nflows: { f: { steps: { s: { shell: x } } } }`,
+    /:3: .*a step of f itself/,
+  ],
   ["", /has no steps/],
 ])("%j is refused before anything is made", async ([text, message], context) => {
   const { start, write, path } = createScratch(context);

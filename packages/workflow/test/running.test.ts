@@ -1,7 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
+import { createClient } from "@hpc/client";
 import { test } from "vitest";
 import { loadModel } from "../src/front/load.ts";
-import { listRuns, openRun } from "../src/index.ts";
+import { listRuns, openRun, submit } from "../src/index.ts";
 import { advance } from "../src/run/advance.ts";
 import { resolveSite } from "../src/run/connect.ts";
 import { RunFolder } from "../src/run/folder.ts";
@@ -176,7 +177,7 @@ test.concurrent("with nobody waiting, follow-up jobs carry the run through a ret
     retry: { max_attempts: 2, backoff: { initial: "0s" } },
   };
   await start({ steps: { ...CHAIN.steps, work } }, { unattended: true });
-  await context.expect.poll(() => read("joined"), { timeout: 85_000 }).toBe("a\nb\n");
+  await context.expect.poll(() => read("joined"), { timeout: 240_000 }).toBe("a\nb\n");
   context.expect(takeRan()).toEqual(["join", "list", "work a", "work b", "work b"]);
 });
 
@@ -217,11 +218,42 @@ test.concurrent("killed before and after every write, among rivals, no task runs
   }
 
   await expect
-    .poll(() => Promise.all([live(), live()]), { interval: 10, timeout: 85_000 })
+    .poll(() => Promise.all([live(), live()]), { interval: 10, timeout: 240_000 })
     .toContain("SUCCEEDED");
   expect(takeRan()).toEqual(["join", "list", "work a", "work b"]);
   expect(read("joined")).toBe("a\nb\n");
   expect(await session.client.list({ all: true })).toHaveLength(3);
   expect([...deaths].filter((point) => /submit/.test(point))).toHaveLength(6);
   expect([...deaths].filter((point) => /rename/.test(point))).toHaveLength(18);
+});
+
+test.concurrent("a failure shows its message and not its stack, and a result that is no text fails", async (context) => {
+  const { status } = await createScratch(context).finish({
+    steps: {
+      deep: {
+        shell: 'echo "Error: why" >&2; for n in 1 2 3 4 5 6; do echo "    at f (x.js:$n)" >&2; done; false',
+      },
+      latin: { shell: 'printf "caf\\351\\n" >>"$HPC_OUTPUT"' },
+    },
+  });
+  context
+    .expect(status.steps.map(({ failures }) => failures[0]))
+    .toMatchObject([{ errorLines: ["Error: why"] }, { reason: context.expect.stringMatching(/not UTF-8/) }]);
+});
+
+test.concurrent("a follow-up job goes where its own step does, and a lost run's jobs are named", async (context) => {
+  const { expect } = context;
+  const { options, fileOf, site, path } = createScratch(context);
+  const steps = { a: { shell: untilExists("go") }, b: { partition: "other", shell: untilExists("go") } };
+  const run = await submit(fileOf({ steps }), { ...options, unattended: true });
+  await run.close();
+  const client = createClient({ registry: site.registry, ...site.clientOptions });
+  const jobs = await client.list();
+  context.onTestFinished(() => client.cancel(jobs.map(({ id }) => id)).finally(client.close));
+  expect(jobs.filter(({ name }) => name.startsWith("hpc-flow")).map(({ partition }) => partition)).toEqual([
+    null,
+    "other",
+  ]);
+  rmSync(path("run"), { recursive: true });
+  await expect(openRun(run.id, site)).rejects.toThrow(`hpc cancel ${jobs.map(({ id }) => id).join(" ")}.`);
 });

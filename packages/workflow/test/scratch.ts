@@ -2,8 +2,11 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFi
 import { dirname, join } from "node:path";
 import { createRegistry } from "@hpc/core";
 import { local } from "@hpc/local";
-import { inject } from "vitest";
+import { inject, vi } from "vitest";
 import { dryRun, submit } from "../src/index.ts";
+
+// One test may take a dozen runs in turn, each with its own processes, on a busy machine.
+vi.setConfig({ testTimeout: 300_000 });
 
 /** Shell text that notes that a task ran, outside the run folder. */
 export const ran = (name) => `echo "${name}\${HPC_ITEM:+ $HPC_ITEM}" >>ran`;

@@ -1,4 +1,5 @@
 import { Duration, type Host, StoreError } from "@hpc/core";
+import { quoteInline } from "@hpc/core/script";
 
 /** A larger file is known by its size and time, as reading it would tie up a login node. */
 const MAX_HASHED_BYTES = 64 * 2 ** 20;
@@ -49,11 +50,38 @@ export async function changedSince(
   const prunes = skipped.flatMap((path) => ["-path", literal(path), "-prune", "-o"]);
   const result = await host.exec(
     "find",
-    ["-H", folder, "-mindepth", "1", ...prunes, "-newer", marker, "-print0"],
+    ["-H", folder, "-mindepth", "1", ...prunes, "-cnewer", marker, "-print0"],
     { timeout: TIMEOUT },
   );
   if (result.outcome !== "exited") throw new StoreError(`Cannot list ${folder}: ${result.message}`);
   return result.stdout.split("\0").filter(Boolean);
+}
+
+/** The paths that pass a shell test of `$path`. */
+export async function selectFiles(host: Host, test: string, paths: readonly string[]): Promise<string[]> {
+  const script = `while IFS= read -r -d '' path; do if ${test}; then printf '%s\\0' "$path"; fi; done`;
+  return paths.length ? (await bash(host, script, [...new Set(paths)])).split("\0").filter(Boolean) : [];
+}
+
+/** The paths that were last touched before `marker` was written. A tie is not, as some disks keep whole seconds. */
+export function olderThan(host: Host, marker: string, paths: readonly string[]): Promise<string[]> {
+  const word = quoteInline(marker);
+  return selectFiles(
+    host,
+    `[ ${word} -nt "$path" ] && [ -z "$(find "$path" -maxdepth 0 -cnewer ${word})" ]`,
+    paths,
+  );
+}
+
+/** The digest of each of these files that exists. A folder is only looked for. */
+export async function digestPaths(host: Host, paths: readonly string[]): Promise<Record<string, string>> {
+  const folders = await selectFiles(host, '[ -d "$path" ]', paths);
+  const isFolder = new Set(folders);
+  const found = await digestFiles(host, paths.filter((path) => !isFolder.has(path)).map(literal));
+  return Object.fromEntries([
+    ...folders.map((path) => [path, "folder"]),
+    ...[...found.values()].flatMap(Object.entries),
+  ]);
 }
 
 /** A glob that matches only this text. */

@@ -1,20 +1,19 @@
-import { posix } from "node:path";
 import { encodeValue } from "@hpc/client/runner";
 import { digest } from "../digest.ts";
 import { type Step, upstreamsOf } from "../model/model.ts";
 import type { RunFolder } from "../run/folder.ts";
 import type { Round, Success } from "../run/state.ts";
-import { itemText, successesOf } from "../run/values.ts";
-import { digestFiles } from "./files.ts";
-import { commandText, inputPatterns, programPatterns } from "./patterns.ts";
+import { successesOf } from "../run/values.ts";
+import { digestInputs } from "./inputs.ts";
+import { pathsIn, stringsIn } from "./mentions.ts";
 
 type Items = ReadonlyMap<number, unknown>;
 
-/** The identity of each task, and digests of the parts that they are made from. */
+/** The identity of each task, digests of the parts that they are made from, and what its `inputs` match. */
 export async function identify(run: RunFolder, step: Step, items: Items) {
   const { model, params } = run.record;
   const { cmd, shell, script, args, env = {}, setup, cwd, dataNeeds, loginShell, inheritEnv } = step.job;
-  const { programs, inputs } = await digestInputs(run, step, items);
+  const { programs, inputs, seesIndex, files, unmatched } = await digestInputs(run, step, items);
   const shared = {
     code: digest([step.code, cmd, shell, script, args, programs, step.inputs, step.outputs]),
     version: digest(step.version),
@@ -23,7 +22,6 @@ export async function identify(run: RunFolder, step: Step, items: Items) {
     upstream: digest(sharedUpstream(run, step)),
   };
   const marks = itemMarks(run, step, items);
-  const seesIndex = /_TASK_ID\b/.test(commandText(step));
   const seen = new Map<string, number>();
   const tasks: Round["tasks"] = [...items].map(([index, item]) => {
     const own = digest([encodeValue(item, "item"), marks.get(index), inputs.get(index)]);
@@ -32,57 +30,42 @@ export async function identify(run: RunFolder, step: Step, items: Items) {
     const id = digest([model.name, step.name, shared, own, seesIndex ? index : seen.get(own)]);
     return { index, id, inputs: digest([programs, inputs.get(index)]) };
   });
-  return { tasks, parts: { ...shared, files: digest([...new Set(inputs.values())]) } };
+  return { tasks, parts: { ...shared, files: digest([...new Set(inputs.values())]) }, files, unmatched };
 }
 
-async function digestInputs({ host, record }: RunFolder, step: Step, items: Items) {
-  const named = programPatterns(step);
-  const patterns = [...items].map(
-    ([index, item]) => [index, inputPatterns(step, record.runDir, itemText(step, item))] as const,
-  );
-  const found = await digestFiles(host, [...named, ...patterns.flatMap(([, list]) => list)]);
-  const sums = new Map([...found].map(([pattern, files]) => [pattern, digest(files)]));
-  const sumOf = (list: readonly string[]) => digest(list.map((pattern) => sums.get(pattern)));
-  return { programs: sumOf(named), inputs: new Map(patterns.map(([index, list]) => [index, sumOf(list)])) };
-}
-
-/** What every task takes from other steps. A step that it merely follows has no value, so its identity counts. */
+/** What every task takes from other steps. A step that it merely follows may have done anything, each time it ran. */
 function sharedUpstream(run: RunFolder, step: Step) {
   const marks = upstreamsOf({ ...step, each: null }).map((name) =>
     successesOf(run.state, name).map(([, end]) => [
       end.value,
-      traceOf(run, name, end),
-      step.after.includes(name) && end.id,
+      traceOf(end),
+      step.after.includes(name) && end.made,
     ]),
   );
   return [step.input, marks];
 }
 
-/** The files behind each item: its own task's, or else the one that it names and those that no item names. */
-function itemMarks(run: RunFolder, step: Step, items: Items): Map<number, unknown> {
-  const { each } = step;
+/** The files behind each item: its own task's, or else those that it names and the outputs that no item names. */
+function itemMarks(run: RunFolder, { each }: Step, items: Items): Map<number, unknown> {
   if (!each) return new Map();
   const ends = each.from.flatMap((name) => successesOf(run.state, name));
-  if (each.shape === "pair")
-    return new Map(ends.map(([index, end]) => [index, traceOf(run, each.from[0], end)]));
+  if (each.shape === "pair") return new Map(ends.map(([index, end]) => [index, traceOf(end)]));
+  const { runDir } = run.record;
   const files = new Map(ends.flatMap(([, end]) => Object.entries(end.files)));
-  const paths = [...items].map(([index, item]) => [index, pathsIn(item, run.record.runDir)] as const);
-  const named = new Set(paths.flatMap(([, list]) => list));
+  const read = new Map(ends.flatMap(([, end]) => end.read));
+  const named = new Set([...items.values()].flatMap((item) => pathsIn(item, runDir)));
   const common = digest([...files].filter(([path]) => !named.has(path)));
-  return new Map(paths.map(([index, list]) => [index, [common, list.map((path) => files.get(path))]]));
+  const markOf = (item: unknown) => [
+    common,
+    pathsIn(item, runDir).map((path) => files.get(path)),
+    stringsIn(item).map((text) => read.get(text)),
+  ];
+  return new Map([...items].map(([index, item]) => [index, markOf(item)]));
 }
 
-/** What a task left on disk. Where it declared nothing, its identity is all there is to go by. */
-function traceOf({ record }: RunFolder, name: string, end: Success) {
-  const isDeclared = record.model.steps.some((step) => step.name === name && step.outputs.length);
-  return [end.files, end.wrote && !isDeclared ? end.id : null];
-}
-
-/** Each string in a value, read as a path from the run folder. */
-export function pathsIn(value: unknown, runDir: string): string[] {
-  if (typeof value === "string") return value.length < 4096 ? [posix.resolve(runDir, value)] : [];
-  if (typeof value !== "object" || !value || ArrayBuffer.isView(value)) return [];
-  return Object.values(value).flatMap((part) => pathsIn(part, runDir));
+/** A task that left files has made them anew each time that it ran, and later steps may have built on the old. */
+function traceOf({ read, leftFiles, made }: Success) {
+  return [read, leftFiles && made];
 }
 
 function sorted<Value>(map: Readonly<Record<string, Value>>): [string, Value][] {

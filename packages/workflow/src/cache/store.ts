@@ -11,7 +11,7 @@ export function readCache(host: Host, root: string, ids: readonly string[]): Pro
     const text = await host.readText(`${shelfOf(root, id)}/${id}`);
     try {
       const entry = JSON.parse(text ?? "null");
-      return entry?.id === id && typeof entry.value === "string" ? entry : null;
+      return entry?.id === id && typeof entry.value === "string" && Array.isArray(entry.read) ? entry : null;
     } catch {
       return null;
     }

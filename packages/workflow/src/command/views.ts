@@ -60,7 +60,7 @@ function failureLines({ name, failures, tasks }: StepStatus): string[] {
     .slice(0, FAILURES_SHOWN)
     .flatMap(({ task, reason, job, errorLines }) => [
       "",
-      `${name}${task === null ? "" : ` task ${task}`}: ${reason}${job ? ` (hpc logs ${job} --stream stderr)` : ""}`,
+      `${name}${task === null ? "" : ` task ${task}`}: ${reason.replace(/\s*\n/g, " ")}${job ? ` (hpc logs ${job} --stream stderr)` : ""}`,
       ...errorLines.map((line) => `  | ${line}`),
     ]);
   return failures.length > FAILURES_SHOWN

@@ -8,8 +8,9 @@ import { checkName } from "../model/names.ts";
 import { orderSteps } from "../model/order.ts";
 import { declareParams, type Locate } from "../model/params.ts";
 import { draftStep } from "../model/step.ts";
+import { codeAround } from "./code.ts";
 import { collectSteps, isHandle } from "./define.ts";
-import { digestSources, reachedBy } from "./source.ts";
+import { digestSources } from "./source.ts";
 import type { Workflow } from "./types.ts";
 
 /** Checks a TypeScript workflow, and makes its model. */
@@ -17,7 +18,7 @@ export function compileWorkflow(workflow: Workflow): Model {
   const name = checkName(workflow.name, "the workflow's name");
   const { steps } = collectSteps(workflow);
   if (!steps.length) throw new SpecError("has no steps. Make one with step().", { place: name });
-  const file = steps.some(({ options }) => options.run) ? fileOf(workflow) : null;
+  const source = steps.some(({ options }) => options.run) ? sourceOf(fileOf(workflow), workflow) : null;
   const names = steps.map((step) => step.prefix + step.name);
   const params: Record<string, Param> = {};
   const shared = declareParams(
@@ -47,11 +48,13 @@ export function compileWorkflow(workflow: Workflow): Model {
       .map((each, at) =>
         typeof each === "function" ? String(each) : encodeValue(each, locate(["uses", at])),
       );
-    const code = run && file ? reachedBy([String(run), ...used].join("\n"), file) : null;
+    const code =
+      run && source ? codeAround(own, [String(run), ...used].join("\n"), Object.keys(source.digests)) : null;
     const wiring = {
       name: prefix + own,
       code: code && digest(code),
-      usesRunDir: Boolean(code?.some((text) => /\b(runDir|HPC_RUN_DIR)\b/.test(text))),
+      usesRunDir: /\b(runDir|HPC_RUN_DIR)\b/.test(code ?? ""),
+      usesIndex: /_TASK_ID\b/.test(code ?? ""),
       each: each === undefined ? null : wireOf(each, "each"),
       input: Object.fromEntries(inputs.map(([key, handle]) => [key, wireOf(handle, "input") as Wire])),
       after: [after]
@@ -68,7 +71,7 @@ export function compileWorkflow(workflow: Workflow): Model {
     runDir: workflow.runDir ?? null,
     params,
     steps: orderSteps(drafts),
-    source: file ? sourceOf(file, workflow) : null,
+    source,
   };
 }
 

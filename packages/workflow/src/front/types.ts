@@ -78,7 +78,7 @@ export interface StepOptions<Given, Own extends Params, Each, In, Result> extend
   inputs?: readonly string[];
   /** Files that it makes, as globs from the run folder. `{}` is the item. */
   outputs?: readonly string[];
-  /** Functions and values that `run` takes from an enclosing function, for the cache to watch. */
+  /** Values that `run` takes from outside the source, for the cache to watch. */
   uses?: readonly unknown[];
   /** Without it, give `shell`, `cmd` or `script`. The result is then the lines of `$HPC_OUTPUT`. */
   run?: (context: StepContext<Given & ParamValues<Own>, ItemOf<Each>, Resolved<In>>) => Result;

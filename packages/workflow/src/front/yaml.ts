@@ -44,6 +44,8 @@ interface Group {
 interface Setting {
   prefix: string;
   bindings: ReadonlyMap<string, string>;
+  /** The names that its steps have referred to. */
+  used: Set<string>;
   after: readonly string[];
   params: Record<string, string>;
   trail: readonly string[];
@@ -70,7 +72,7 @@ export function readYamlWorkflow(path: string): Model {
   addGroup(
     sheet,
     { ...file, file },
-    { prefix: "", bindings: new Map(), after: [], params, trail: [file.id] },
+    { prefix: "", bindings: new Map(), used: new Set(), after: [], params, trail: [file.id] },
   );
 
   const names = sheet.drafts.map((step) => step.name);
@@ -105,6 +107,12 @@ function addStep(sheet: Sheet, { setting, name, keys, locate }: Entry): void {
   const links = located(locate, () => validate(wiringSchema, { each, pair, gather, with: named, after }));
   if (links.each && links.pair)
     throw new SpecError("cannot be given together with each. Keep one of them.", { place: locate(["pair"]) });
+  const labels = Object.keys(links.with);
+  const twin = labels.find((key, at) => labels.findIndex((other) => flagOf(other) === flagOf(key)) < at);
+  if (twin)
+    throw new SpecError("would be the same variable as an earlier name. Rename it.", {
+      place: locate(["with", twin]),
+    });
   const refer = (written: string, ...path: KeyPath) => {
     sheet.references.push({ name: qualify(setting, written), place: locate(path) });
     return qualify(setting, written);
@@ -124,6 +132,7 @@ function addStep(sheet: Sheet, { setting, name, keys, locate }: Entry): void {
     name,
     code: null,
     usesRunDir: false,
+    usesIndex: false,
     each: links.each ? lines([links.each], "each") : paired,
     input: Object.fromEntries([...(links.gather ? [["", lines(links.gather, "gather")]] : []), ...inputs]),
     after: [...setting.after, ...links.after.map((written) => qualify(setting, written))],
@@ -149,13 +158,21 @@ function addFlow(sheet: Sheet, { group, setting, name, keys, locate }: Entry): v
     Object.entries(include.with).map(([key, outer]) => [key, qualify(setting, outer)]),
   );
   for (const [key, outer] of bindings) sheet.references.push({ name: outer, place: locate(["with", key]) });
+  const used = new Set<string>();
   addGroup(sheet, flow, {
+    used,
     prefix: `${name}.`,
     bindings,
     after: [...setting.after, ...include.after.map((written) => qualify(setting, written))],
     params: { ...setting.params, ...own },
     trail: [...setting.trail, flow.id],
   });
+  for (const key of bindings.keys()) {
+    const place = locate(["with", key]);
+    if (Object.hasOwn(flow.steps, key))
+      throw new SpecError(`is a step of ${include.flow} itself. Rename one of them.`, { place });
+    if (!used.has(key)) throw new SpecError(`is not a name that ${include.flow} uses. Remove it.`, { place });
+  }
 }
 
 function findFlow({ file }: Group, name: string, place: string): Group {
@@ -183,7 +200,8 @@ function readBytes(path: string, place: string): Uint8Array {
   }
 }
 
-function qualify({ prefix, bindings }: Setting, written: string): string {
+function qualify({ prefix, bindings, used }: Setting, written: string): string {
+  used.add(written);
   return bindings.get(written) ?? prefix + written;
 }
 

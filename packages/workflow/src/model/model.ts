@@ -28,6 +28,8 @@ export interface Step {
   code: string | null;
   /** The function names the run folder. */
   usesRunDir: boolean;
+  /** The function reads its task's index. */
+  usesIndex: boolean;
   job: JobInput;
   each: Spread | null;
   /** The same for every task. The key "" is the sole, unnamed input. */

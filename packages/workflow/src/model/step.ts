@@ -21,7 +21,10 @@ const TAKEN = {
   afterStarted: USE_AFTER,
 };
 
-type Wiring = Pick<Step, "name" | "code" | "usesRunDir" | "each" | "input" | "after" | "params">;
+type Wiring = Pick<
+  Step,
+  "name" | "code" | "usesRunDir" | "usesIndex" | "each" | "input" | "after" | "params"
+>;
 
 /** Reads the keys that both front ends share. The step's own parameters are added to `params`. */
 export function draftStep(

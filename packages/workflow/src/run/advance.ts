@@ -1,10 +1,11 @@
 import type { JobStatus } from "@hpc/client";
 import { isTerminal } from "@hpc/core";
 import type { Step } from "../model/model.ts";
+import { ifGone } from "./failures.ts";
 import { jobOf } from "./job.ts";
 import { failure, planStep } from "./plan.ts";
 import type { Session } from "./session.ts";
-import { ifGone, settle } from "./settle.ts";
+import { settle } from "./settle.ts";
 import { type Entry, phasesOf, type Round, stateOf } from "./state.ts";
 
 /**
@@ -26,7 +27,7 @@ async function nextEntry(session: Session, step: Step, fresh: Set<string>): Prom
   const { open, cancelled } = stateOf(run.state, step.name);
   if (!open) {
     const isReady = phasesOf(run.record.model, run.state).get(step.name) === "READY";
-    return isReady ? (await planStep(run, step)).plan : null;
+    return isReady ? (await planStep(run, step, session.warn)).plan : null;
   }
   // Even for a cancelled step: a rival may be sending this job, and only its key finds it.
   if (!open.jobId) return send(session, step, open, fresh);

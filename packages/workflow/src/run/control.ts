@@ -1,9 +1,9 @@
 import { SubmitError } from "@hpc/core";
 import { stepsNamed } from "../model/names.ts";
 import { advance } from "./advance.ts";
+import { ifGone } from "./failures.ts";
 import { RunFolder } from "./folder.ts";
 import type { Session } from "./session.ts";
-import { ifGone } from "./settle.ts";
 import { isOver, type Phase, phasesOf } from "./state.ts";
 
 /** Saves the wish first, so that whoever advances the run next carries it out if this process cannot. */

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { PortableSettings } from "@hpc/client";
 import { type Host, type JobInput, StoreError } from "@hpc/core";
 import type { Model, ParamValue } from "../model/model.ts";
-import { applyEntry, type Entry, emptyState, type RunState } from "./state.ts";
+import { applyEntry, type Entry, emptyState, type RunState, type Written } from "./state.ts";
 
 export const RUN_FORMAT = 1;
 
@@ -22,6 +22,7 @@ export interface RunRecord {
   createdAt: string;
   runDir: string;
   cacheDir: string;
+  userHome: string;
   /** With each step's folder, environment and setup as the profile made them. */
   model: Model;
   params: Record<string, ParamValue>;
@@ -43,7 +44,9 @@ export class RunFolder {
   readonly dir: string;
   readonly state: RunState;
   /** What appeared in the run folder while each job ran. */
-  readonly written = new Map<string, string[]>();
+  readonly written = new Map<string, Written[string]>();
+  /** The entry that first gave each of those. */
+  readonly writtenAt = new Map<string, number>();
   /** The job whose environment all later ones take, whoever sends them. */
   firstJobId: string | undefined;
   #length = 0;
@@ -136,8 +139,10 @@ export class RunFolder {
     if (number !== this.#length + 1) return;
     applyEntry(this.state, entry, ++this.#length);
     if (entry.type === "submitted") this.firstJobId ??= entry.jobId;
-    if ("written" in entry)
-      for (const [key, paths] of Object.entries(entry.written ?? {})) this.written.set(key, paths);
+    for (const [key, files] of Object.entries("written" in entry ? entry.written : {})) {
+      this.written.set(key, files);
+      if (!this.writtenAt.has(key)) this.writtenAt.set(key, number);
+    }
   }
 }
 

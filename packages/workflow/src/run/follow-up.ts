@@ -13,13 +13,17 @@ export async function advanceAndLeave(session: Session): Promise<void> {
   const { id, model, runDir, number, helper } = run.record;
   await advance(session);
   if (run.host.alias !== null || (await isWaitedOn(run))) return;
-  for (const { name } of model.steps) {
+  for (const { name, job: own } of model.steps) {
     const watch = async () => {
       const { open } = stateOf(run.state, name);
       if (!open?.jobId || open.followUpId) return null;
       const job = await client.submit(
         {
+          account: own.account,
+          // A partition for GPUs often turns away a job that asks for none.
+          partition: own.gpus ? undefined : own.partition,
           ...helper.job,
+          metadata: { run: id },
           name: `hpc-flow-${id}`,
           cmd: [...helper.command, "advance", runDir, String(number), open.jobId],
           cwd: runDir,
@@ -38,7 +42,7 @@ export async function advanceAndLeave(session: Session): Promise<void> {
       await run.extend(watch);
     } catch (error) {
       if ((error as { code?: string }).code !== "SPEC") throw error;
-      return session.warn(stranded((error as Error).message));
+      session.warn(stranded((error as Error).message));
     }
   }
 }
@@ -59,5 +63,5 @@ async function isWaitedOn(run: RunFolder): Promise<boolean> {
 }
 
 function stranded(why: string | null): string {
-  return `No follow-up job could be sent, so the run goes on at your next hpc flow command, or by hpc daemon. ${why}`;
+  return `No follow-up job could be sent, so the run goes on at your next hpc flow command, or by hpc daemon. ${why?.replace(/\s*\n/g, " ")}`;
 }

@@ -11,7 +11,11 @@ const MAX_ITEM_BYTES = 100_000;
 export type Plan = Extract<Entry, { type: "planned" }>;
 
 /** Decides which tasks of a ready step come from the cache, and which must run and why. It writes nothing. */
-export async function planStep(run: RunFolder, step: Step): Promise<{ plan: Plan; why: string }> {
+export async function planStep(
+  run: RunFolder,
+  step: Step,
+  warn: (message: string) => void,
+): Promise<{ plan: Plan; why: string }> {
   const base = { type: "planned" as const, step: step.name, tasks: [], parts: {}, written: {} };
   const spread = itemsOf(step, run.state);
   if (!spread) {
@@ -22,7 +26,11 @@ export async function planStep(run: RunFolder, step: Step): Promise<{ plan: Plan
     ([, item]) => !step.code && !fitsVariable(itemText(step, item) ?? ""),
   );
   for (const [index] of unfit) spread.items.delete(index);
-  const { tasks, parts } = await identify(run, step, spread.items);
+  const { tasks, parts, unmatched } = await identify(run, step, spread.items);
+  for (const pattern of unmatched)
+    warn(
+      `${step.name}: its input ${pattern} matches no file from ${step.job.cwd}, so the cache watches nothing there.`,
+    );
   const due = tasks.filter(({ index }) => !stateOf(run.state, step.name).ends.has(index));
   const { hits, written, why } = await lookUp(
     run,

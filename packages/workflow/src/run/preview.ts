@@ -40,7 +40,7 @@ export async function previewRun(site: Site, model: Model, options: RunOptions):
         });
         continue;
       }
-      const { plan, why } = await planStep(run, step);
+      const { plan, why } = await planStep(run, step, site.warn);
       applyEntry(run.state, plan, at + 1);
       const fault = plan.ends.map(([, end]) => end).find((end) => end.state !== "SUCCEEDED");
       const toRun = plan.tasks.length;

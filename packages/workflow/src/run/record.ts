@@ -53,6 +53,7 @@ export async function draftRecord(
     createdAt,
     runDir,
     cacheDir: `${host.alias === null ? site.home : `${(await host.info()).home}/.hpc`}/workflows/cache`,
+    userHome: (await host.info()).home,
     model: { ...model, steps },
     params,
     cache: { force: Boolean(options.force), forceSteps, verify: Boolean(options.verify) },
@@ -60,7 +61,7 @@ export async function draftRecord(
     helper: {
       command: [site.node, ...program],
       modules: modules.filter((module) => module !== undefined),
-      job: followUpJob(site, settings, steps),
+      job: followUpJob(site, settings),
     },
   };
 }
@@ -103,12 +104,8 @@ export function realPathOf(written: string): string {
     : posix.join(realPathOf(posix.dirname(path)), posix.basename(path));
 }
 
-/** Small, whatever the defaults ask for, and on the account of the run's own jobs. */
-function followUpJob(
-  { preset, scheduler }: Site,
-  { defaults, followUp }: PortableSettings,
-  steps: readonly Step[],
-): JobInput {
+/** Small, whatever the defaults ask for. */
+function followUpJob({ preset, scheduler }: Site, { defaults, followUp }: PortableSettings): JobInput {
   const usual = { ...preset?.defaults, ...defaults };
   const least = {
     gpus: 0,
@@ -123,8 +120,6 @@ function followUpJob(
     ...Object.fromEntries(Object.entries(least).filter(([key]) => key in usual)),
     // A scheduler that limits without a kill limits address space, of which Node reserves much.
     ...{ cpus: 1, mem: scheduler.readFailure ? "2G" : "512M", time: "15m" },
-    account: steps.find(({ job }) => job.account)?.job.account,
-    partition: steps.find(({ job }) => job.partition && !job.gpus)?.job.partition,
     // Node's options may name files, or ask for memory, that suit only the user's own program.
     env: { NODE_OPTIONS: "" },
   };

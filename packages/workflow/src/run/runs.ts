@@ -1,5 +1,5 @@
 import { NotFoundError } from "@hpc/core";
-import type { Site } from "./connect.ts";
+import { connect, type Site } from "./connect.ts";
 import { handleOf } from "./handle.ts";
 import { findPointer, forget, type Pointer, readPointers } from "./index-of-runs.ts";
 import type { Session } from "./session.ts";
@@ -13,7 +13,14 @@ export async function findRun(site: Site, name: string | undefined, workflow?: s
   const pointer = findPointer(await pointersOf(site, workflow), name);
   const session = await reopen(site, pointer);
   if (session) return session;
-  throw new NotFoundError(`${pointer.runDir} no longer holds ${pointer.id}. Run the workflow again.`);
+  const client = connect(site, pointer.settings);
+  const jobs = (await client.list().finally(() => client.close())).filter(
+    ({ metadata }) => metadata.run === pointer.id,
+  );
+  const remedy = jobs.length
+    ? `Stop its jobs with hpc cancel ${jobs.map(({ id }) => id).join(" ")}.`
+    : "Run the workflow again.";
+  throw new NotFoundError(`${pointer.runDir} no longer holds ${pointer.id}. ${remedy}`);
 }
 
 /** Moves every unfinished run on, then lists the runs, oldest first. Trouble with one is only a warning. */

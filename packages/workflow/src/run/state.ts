@@ -1,5 +1,8 @@
 import { type Model, type Step, upstreamsOf } from "../model/model.ts";
 
+/** For each job, the digests of the undeclared files that changed in the run folder while it was out. */
+export type Written = Record<string, Record<string, string>>;
+
 export interface Success {
   state: "SUCCEEDED";
   /** The task's identity. */
@@ -8,6 +11,11 @@ export interface Success {
   value: string;
   /** The digests of its declared outputs, and of the files in the run folder that its result names. */
   files: Record<string, string>;
+  /** The digests behind the strings of its result that name input files. */
+  read: [string, string][];
+  /** Differs each time that the task really runs. */
+  made: string;
+  leftFiles: boolean;
   /** It used the run folder, so no other folder may use its result. Names the list of what appeared there. */
   wrote?: string;
   /** Its input files changed while it waited or ran, so its identity does not describe it. */
@@ -44,11 +52,11 @@ export type Entry =
       ends: [number, TaskEnd][];
       /** Digests of what the identities were made from, to tell a later run what has changed. */
       parts: Record<string, string>;
-      written: Record<string, string[]>;
+      written: Written;
     }
   | { type: "submitted"; step: string; jobId: string }
   | { type: "watched"; step: string; followUpId: string }
-  | { type: "ended"; step: string; ends: [number, TaskEnd][]; written: Record<string, string[]> }
+  | { type: "ended"; step: string; ends: [number, TaskEnd][]; written: Written }
   | { type: "cancelled" | "retried"; steps: string[] };
 
 export interface StepState {

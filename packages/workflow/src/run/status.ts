@@ -1,7 +1,7 @@
 import type { JobStatus } from "@hpc/client";
 import type { ParamValue, Step } from "../model/model.ts";
+import { errorLinesOf, LOGS_READ } from "./failures.ts";
 import type { Session } from "./session.ts";
-import { errorLinesOf, LOGS_READ } from "./settle.ts";
 import { type Failure, isOver, type Phase, phasesOf, stateOf } from "./state.ts";
 
 const MAX_FAILURES = 100;
