@@ -29,7 +29,7 @@ export default defineConfig({
     reporters: ["default", summaryReporter],
     projects: [
       // Slurm takes about a minute and a half to enforce its shortest time limit.
-      project("live", 360_000, { include: named(".live.test.ts") }),
+      project("live", 600_000, { include: named(".live.test.ts") }),
       project("unit", 90_000, {
         include: named(".test.ts"),
         exclude: [...defaultExclude, "**/*.live.test.ts"],

@@ -6,7 +6,6 @@ import {
   readdirSync,
   readFileSync,
   realpathSync,
-  rmSync,
   writeFileSync,
 } from "node:fs";
 import { hostname, tmpdir } from "node:os";
@@ -46,7 +45,8 @@ export function createBench({ usePs = false, ...given }: Record<string, unknown>
   }
   const options = local.optionsSchema.parse({ cpus: 2, ...given });
   const connection = local.connect({ stateDirectory, options });
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  // The supervisor may still be writing, and only the asynchronous form lists a folder again when it retries.
+  onTestFinished(() => rm(folder, { recursive: true, force: true, maxRetries: 10 }));
 
   const path = (name: string) => join(folder, name);
   const read = (name: string) => (existsSync(path(name)) ? readFileSync(path(name), "utf8") : "");

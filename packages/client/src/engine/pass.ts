@@ -2,6 +2,7 @@ import { HpcError, type JobAddress } from "@hpc/core";
 import { UnreachableError } from "@hpc/host";
 import type { Folder } from "../folder/folder.ts";
 import { advance } from "./advance.ts";
+import { batchesWith, isOpen } from "./batches.ts";
 import { type Cluster, clusterKey, clusterOf, type Engine } from "./engine.ts";
 import { ensurePoll, type Need, type Poll } from "./poll.ts";
 import { questionsOf } from "./questions.ts";
@@ -14,6 +15,8 @@ const ROUNDS = 3;
 export interface PassOptions extends Pick<Need, "maxAge" | "atOnce" | "patience"> {
   /** Also poll for a job that no answer covers yet, or whose end is in doubt. */
   eager: boolean;
+  /** Ask nothing while every job was handed over less than this long ago: a short one ends by its receipt. */
+  grace?: number;
   /** The other open jobs, so that one question serves them too. */
   everyone?: () => Promise<Folder[]>;
   /** Hears of a job that could not be moved on. Default: a warning. */
@@ -91,6 +94,12 @@ async function poll(
     members.map((folder) => latest(engine, folder)),
   );
   if (!own.size || (round > 0 && since === undefined)) return;
+  const isYoung = (folder: Folder) =>
+    batchesWith(latest(engine, folder).progress, isOpen).every(
+      ({ createdAt, schedulerJobId }) =>
+        schedulerJobId !== undefined && Math.abs(engine.world.now() - createdAt) < (options.grace ?? 0),
+    );
+  if (options.grace && !round && !cluster.scheduler.capabilities.embedded && members.every(isYoung)) return;
   const need: Need = {
     maxAge: round ? Number.POSITIVE_INFINITY : options.maxAge,
     since: options.atOnce && !round ? engine.world.now() : since,

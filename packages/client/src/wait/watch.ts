@@ -9,6 +9,9 @@ import type { Tracker } from "../tracker.ts";
 
 /** Receipts are looked at this often, or less often when looking takes long. */
 const TICK_MS = 150;
+/** For this long after a change, the next is likely to follow: looks come faster, and a new job is not yet asked about. */
+const FRESH_MS = 2000;
+const FRESH_TICK_MS = 40;
 /** The longest gap between looks while nothing happens. */
 const IDLE_TICK_MS = 400;
 /** A look at another machine costs its login node more. */
@@ -96,7 +99,7 @@ export class Watch {
         // An answer that another process got within the interval will do, but never our own last one.
         const maxAge = isNew ? SHARED_MS : isDue ? interval / 2 : Number.POSITIVE_INFINITY;
         const isWide = isDue || subscribers.some((subscriber) => subscriber.places === null);
-        const options = { maxAge, eager: true };
+        const options = { maxAge, eager: true, grace: FRESH_MS };
         folders = await (isWide
           ? this.#tracker.moveAll(places, options)
           : this.#tracker.moveSome(places, options));
@@ -110,7 +113,7 @@ export class Watch {
       const isRemote = subscribers.some(({ places }) =>
         (places ?? folders).some(({ host }) => host !== null),
       );
-      const tick = (began - changedAt > 5 * 60_000 ? IDLE_TICK_MS : TICK_MS) * (isRemote ? REMOTE_RATIO : 1);
+      const tick = tickAfter(began - changedAt, isRemote);
       // A slow scheduler is not a slow look.
       const spent = Math.min(
         world.now() - began,
@@ -120,6 +123,12 @@ export class Watch {
     }
     this.#loop = null;
   }
+}
+
+function tickAfter(quietMs: number, isRemote: boolean): number {
+  const tick = quietMs > 5 * 60_000 ? IDLE_TICK_MS : TICK_MS;
+  if (isRemote) return tick * REMOTE_RATIO;
+  return quietMs < FRESH_MS ? FRESH_TICK_MS : tick;
 }
 
 function fingerprintOf(folders: readonly Folder[], dirs: Set<string>): string {
