@@ -8,6 +8,7 @@ import {
   realpathSync,
   writeFileSync,
 } from "node:fs";
+import { rm } from "node:fs/promises";
 import { hostname, tmpdir } from "node:os";
 import { join } from "node:path";
 import { isTerminal, type JobInput, type Managed, parseJobSpec } from "@hpc/core";
