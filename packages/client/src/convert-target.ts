@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { parseJobSpec, type Rendered, type Scheduler, SpecError, validate } from "@hpc/core";
-import { interpreterOf, quote } from "@hpc/core/script";
+import { interpreterOf, quote, snakeCase } from "@hpc/core/script";
 import { idiomWarnings } from "./convert-idioms.ts";
 import type { Source } from "./convert-source.ts";
 import { plainLogPattern } from "./wrapper/log-pattern.ts";
@@ -57,10 +57,6 @@ export function rewriteFor(target: Scheduler, source: Source, schedulerOptions: 
       leaveOut(key, (error as SpecError).problem);
     }
   }
-}
-
-export function snakeCase(key: string): string {
-  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
 /** A rendered script is bash. A body for bash joins it, and any other goes to its own interpreter. */

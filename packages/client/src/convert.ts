@@ -1,8 +1,10 @@
 // `@hpc/client/convert`: a batch script as a job file, or for another scheduler.
+
 import { ConfigError, type JobSettings, type Registry, suggest } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import { stringify } from "yaml";
 import { readScript } from "./convert-source.ts";
-import { rewriteFor, snakeCase } from "./convert-target.ts";
+import { rewriteFor } from "./convert-target.ts";
 
 export interface ConvertOptions {
   registry: Registry;

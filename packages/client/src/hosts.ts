@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { Host } from "@hpc/core";
 import { createLocalHost, createSshHost, withTracing } from "@hpc/host";
 import type { ClientOptions } from "./api.ts";
+import { digest } from "./catalog/likeness.ts";
 
 /** The machines that a client's jobs live on. */
 export interface Hosts {
@@ -31,7 +31,7 @@ export function createHosts(options: ClientOptions, home: string, { resume = fal
 
   /** A command that takes a job's id has no profile, so each alias's arguments are kept in the home. */
   function connect(alias: string): Host {
-    const path = `${home}/hosts/${createHash("sha256").update(alias).digest("hex").slice(0, 16)}.json`;
+    const path = `${home}/hosts/${digest(alias)}.json`;
     const known = readSshArgs(path);
     const args = (alias === chosen ? sshArgs : undefined) ?? known ?? [];
     const host = createSshHost(alias, { sshArgs: args, resume, readAhead: true });

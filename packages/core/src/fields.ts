@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { Duration } from "./duration.ts";
 import { SpecError } from "./errors.ts";
+import { camelCase, snakeCase } from "./key-case.ts";
 import { Memory } from "./memory.ts";
 import { suggest } from "./suggest.ts";
 import { validate } from "./validate.ts";
@@ -175,12 +176,4 @@ function readText(value: unknown): string {
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== "object" || value === null) return false;
   return [Object.prototype, null].includes(Object.getPrototypeOf(value));
-}
-
-export function camelCase(key: string): string {
-  return key.replace(/(?<=[a-z])[_-]([a-z])/g, (_, letter: string) => letter.toUpperCase());
-}
-
-export function snakeCase(key: string): string {
-  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { snakeCase } from "./fields.ts";
+import { snakeCase } from "./key-case.ts";
 import { jobKeys, KEY_ALIASES } from "./spec-keys.ts";
 
 type Schema = z.core.JSONSchema.JSONSchema;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { SpecError } from "./errors.ts";
-import { snakeCase } from "./fields.ts";
+import { snakeCase } from "./key-case.ts";
 import { mergeJobSettings, parseJobSettings, parseJobSpec } from "./spec.ts";
 import { jobKeys } from "./spec-keys.ts";
 

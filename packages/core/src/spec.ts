@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Duration } from "./duration.ts";
-import { fields, isPlainObject, snakeCase } from "./fields.ts";
+import { fields, isPlainObject } from "./fields.ts";
+import { snakeCase } from "./key-case.ts";
 import type { Memory } from "./memory.ts";
 import { jobKeys, KEY_ALIASES } from "./spec-keys.ts";
 import type { Fault } from "./spec-screen.ts";

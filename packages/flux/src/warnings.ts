@@ -1,4 +1,5 @@
 import type { JobSpec } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 
 type Warnings = Partial<Record<keyof JobSpec, string>>;
 
@@ -48,5 +49,5 @@ export function standaloneWarnings(spec: JobSpec): string[] {
 function named(spec: JobSpec, warnings: Warnings): string[] {
   return Object.entries(warnings)
     .filter(([key]) => [spec[key as keyof JobSpec] ?? []].flat().length > 0)
-    .map(([key, warning]) => `${key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}: ${warning}`);
+    .map(([key, warning]) => `${snakeCase(key)}: ${warning}`);
 }

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type JobSpec, type Managed, type Rendered, type RenderOptions, SpecError } from "@hpc/core";
-import { jobName, parseArray, parseSignal, renderBody } from "@hpc/core/script";
+import { jobName, parseArray, parseSignal, renderBody, snakeCase } from "@hpc/core/script";
 import { formatOption, KEY_FLAGS, readScript } from "./directives.ts";
 import { escapePattern } from "./log-path.ts";
 import type { LocalOptions } from "./options.ts";
@@ -116,7 +116,7 @@ function ignored(spec: JobSpec, reasons: Reasons): string[] {
       const value = spec[key as keyof JobSpec];
       return Array.isArray(value) ? value.length : value;
     })
-    .map(([key, reason]) => `${key.replace(/[A-Z]/g, "_$&").toLowerCase()}: ignored, as ${reason}.`);
+    .map(([key, reason]) => `${snakeCase(key)}: ignored, as ${reason}.`);
 }
 
 /** Requests that are met only in part. */

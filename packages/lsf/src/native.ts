@@ -1,4 +1,5 @@
 import { type JobSpec, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import { formatOption, type Option, parseOptions } from "./bsub-options.ts";
 import { sectionOf, splitRequirement } from "./requirements.ts";
 
@@ -71,7 +72,7 @@ function refuseConflict(option: Option, spec: JobSpec, isManaged: boolean): void
   if (remedy) throw new SpecError(`${text} is for hpc to set on a job that it follows. ${remedy}`);
   const key = rivalsOf(option).find((rival) => spec[rival] !== undefined);
   if (!key) return;
-  const written = key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const written = snakeCase(key);
   throw new SpecError(
     `${text} clashes with the key ${written}, which the job also sets. Use ${written} alone, or leave it out.`,
   );

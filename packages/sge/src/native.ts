@@ -1,4 +1,5 @@
 import { type JobSpec, type Managed, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import { DEFAULTS, type SgeOptions } from "./options.ts";
 import { hasCounts } from "./slots.ts";
 import { readResources } from "./units.ts";
@@ -89,7 +90,7 @@ function check(option: QsubOption, spec: JobSpec, options: SgeOptions, managed?:
   }
   const key = rivalsOf(option, spec, options).find((rival) => spec[rival] !== undefined);
   if (!key || option.isSoft) return;
-  const written = key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const written = snakeCase(key);
   throw new SpecError(
     `${flag} clashes with the key ${written}, which the job also sets. Use ${written} alone.`,
   );

@@ -1,6 +1,7 @@
 import { Duration, type JobSpec, Memory } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import type { Demand } from "./demand.ts";
-import { matchesAny, snakeCase } from "./names.ts";
+import { matchesAny } from "./names.ts";
 import type { Preset } from "./preset.ts";
 import { rulesFor } from "./rules.ts";
 import type { Limits, NodeShape } from "./schema.ts";

@@ -1,5 +1,5 @@
 import type { JsonValue } from "@hpc/core";
-import { snakeCase } from "./names.ts";
+import { snakeCase } from "@hpc/core/script";
 import type { Preset } from "./preset.ts";
 
 const COMMENTS: Partial<Record<keyof Preset, string>> = {

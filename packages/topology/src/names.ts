@@ -25,7 +25,3 @@ export function didYouMean(word: string, known: readonly string[]): string {
   if (near) return `Did you mean ${near}?`;
   return known.length ? `Choose from: ${known.join(", ")}.` : "Add it there.";
 }
-
-export function snakeCase(key: string): string {
-  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-}

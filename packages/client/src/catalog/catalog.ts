@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { StoreError } from "@hpc/core";
 import { type FolderRow, openStore, type Store } from "@hpc/store";
 import type { Engine } from "../engine/engine.ts";
@@ -6,6 +5,7 @@ import { latest, load, loadOrWarn } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import type { JobRecord, Place, StoredSpec } from "../folder/record.ts";
 import { emptyInbox, reservation } from "./folder-store.ts";
+import { digest } from "./likeness.ts";
 import { rebuild } from "./rebuild.ts";
 import { folderRow, identityOf, jobRow, jobsIn, type StoredView } from "./rows.ts";
 
@@ -135,7 +135,7 @@ export class Catalog {
     if (root.host === null && root.dir === `${this.home}/jobs`) return;
     const host = this.engine.hostOf(null);
     const text = JSON.stringify(root);
-    const path = `${this.home}/roots/${createHash("sha256").update(text).digest("hex").slice(0, 16)}.json`;
+    const path = `${this.home}/roots/${digest(text)}.json`;
     if (await host.stat(path)) return;
     await host.makeDirectory(`${this.home}/roots`);
     await host.write(path, text, { durable: true });

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { type JobQuery, type QueryResult, StoreError } from "@hpc/core";
+import { digest } from "../catalog/likeness.ts";
 import type { Cluster, Engine } from "./engine.ts";
 import { covers } from "./questions.ts";
 import { type Sighting, toSighting } from "./sighting.ts";
@@ -93,9 +93,7 @@ async function share(
 
 /** The start of the names of the files through which processes share what they know of a cluster. */
 export function sharedPath({ pollDirectory }: Engine, cluster: Cluster): string | null {
-  return (
-    pollDirectory && `${pollDirectory}/${createHash("sha256").update(cluster.key).digest("hex").slice(0, 16)}`
-  );
+  return pollDirectory && `${pollDirectory}/${digest(cluster.key)}`;
 }
 
 /** Null when the poll will do. Otherwise, how long until it is this need's turn. */

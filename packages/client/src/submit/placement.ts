@@ -1,4 +1,5 @@
 import { type AccountInfo, type JobSpec, Memory } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import type { Candidate } from "@hpc/topology";
 import { digest } from "../catalog/likeness.ts";
 import { shared } from "../engine/capacity.ts";
@@ -55,7 +56,7 @@ export async function placeJob(
   const reason = count > 1 ? `${count} places fit: --explain says why the others lost.` : "";
   const choices = filled
     .filter((key) => placed.spec[key] !== undefined)
-    .map((key) => `${key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)} ${placed.spec[key]}`);
+    .map((key) => `${snakeCase(key)} ${placed.spec[key]}`);
   return {
     ...placed,
     notes: choices.length ? [`The preset ${preset.name} chose ${choices.join(", ")}. ${reason}`.trim()] : [],

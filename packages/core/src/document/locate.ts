@@ -1,5 +1,5 @@
 import { formatPath, type KeyPath } from "../errors.ts";
-import { camelCase, snakeCase } from "../fields.ts";
+import { camelCase, snakeCase } from "../key-case.ts";
 import { KEY_ALIASES } from "../spec-keys.ts";
 import type { Tree } from "./tree.ts";
 
