@@ -70,6 +70,12 @@ importers:
       '@hpc/lsf':
         specifier: workspace:^
         version: link:../../packages/lsf
+      '@hpc/monitoring':
+        specifier: workspace:^
+        version: link:../../packages/monitoring
+      '@hpc/notify':
+        specifier: workspace:^
+        version: link:../../packages/notify
       '@hpc/oar':
         specifier: workspace:^
         version: link:../../packages/oar
@@ -230,6 +236,30 @@ importers:
       '@hpc/testkit':
         specifier: workspace:^
         version: link:../testkit
+
+  packages/monitoring:
+    dependencies:
+      '@hpc/client':
+        specifier: workspace:^
+        version: link:../client
+      '@hpc/core':
+        specifier: workspace:^
+        version: link:../core
+      '@hpc/host':
+        specifier: workspace:^
+        version: link:../host
+      croner:
+        specifier: ^9.1.0
+        version: 9.1.0
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
+  packages/notify:
+    dependencies:
+      '@hpc/core':
+        specifier: workspace:^
+        version: link:../core
 
   packages/oar:
     dependencies:
@@ -1038,6 +1068,10 @@ packages:
 
   convert-source-map@2.0.0:
     resolution: {integrity: sha512-Kvp459HrV2FEJ1CAsi1Ku+MY3kasH19TFykTz2xWmMeq6bk2NU3XXvfJ+Q61m0xktWwt+1HSYf3JZsTms3aRJg==}
+
+  croner@9.1.0:
+    resolution: {integrity: sha512-p9nwwR4qyT5W996vBZhdvBCnMhicY5ytZkR4D1Xj0wuTDEiMnjwR57Q3RXYY/s0EpX6Ay3vgIcfaR+ewGHsi+g==}
+    engines: {node: '>=18.0'}
 
   cross-spawn@7.1.2:
     resolution: {integrity: sha512-8BPK2r+sKWC8sDinRwLwrFMq2lXTBBwzYYEB9LiCznfMurOi4FOvQflq3XOLGG+HPdMSVpe+k/s96+AtDEOgPg==}
@@ -2160,6 +2194,8 @@ snapshots:
   commander@14.0.3: {}
 
   convert-source-map@2.0.0: {}
+
+  croner@9.1.0: {}
 
   cross-spawn@7.1.2:
     dependencies:

@@ -48,4 +48,15 @@ export {
 export type { JsonValue } from "./spec-keys.ts";
 export { type Cause, compareStates, isTerminal, JOB_STATES, JobState, type TerminalState } from "./state.ts";
 export { suggest } from "./suggest.ts";
+export type {
+  Allocation,
+  Entry,
+  EntryRequest,
+  HistoryQuery,
+  ListedJob,
+  MeasuredJob,
+  SavedOutput,
+  Survey,
+  SurveyScope,
+} from "./survey.ts";
 export { validate } from "./validate.ts";

@@ -20,8 +20,8 @@ export interface NodeInfo {
   /** Whether it takes new jobs, room allowing. */
   available: boolean;
   partitions: string[];
-  /** `used` is what jobs have been given, and not what they consume. */
-  cpus?: { total: number; used?: number };
+  /** `used` is what jobs have been given, and not what they consume. `unavailable` ones are part of the total. */
+  cpus?: { total: number; used?: number; unavailable?: number };
   memory?: { total: Memory; used?: Memory; consumed?: Memory };
   /** By model, as a job would name it. An empty list means none. */
   gpus?: { model: string | null; total: number; used?: number }[];

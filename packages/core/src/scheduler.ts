@@ -5,6 +5,15 @@ import type { JobQuery, KillSign, QueryResult } from "./report.ts";
 import type { JobSettings, JobSpec } from "./spec.ts";
 import type { JsonValue } from "./spec-keys.ts";
 import type { Cause } from "./state.ts";
+import type {
+  Entry,
+  EntryRequest,
+  HistoryQuery,
+  MeasuredJob,
+  SavedOutput,
+  Survey,
+  SurveyScope,
+} from "./survey.ts";
 
 /** A batch scheduler, as a plain object. Only `detect`, `probe` and `connect` have effects. */
 export interface Scheduler<Options = unknown> {
@@ -34,6 +43,10 @@ export interface Scheduler<Options = unknown> {
    * allocation. It is asked only after an exit other than 0.
    */
   readFailure?(stderr: string): KillSign | null;
+  /** The names of the files that `readSurvey` knows, by which a folder of saved output is recognised. */
+  readonly surveyFiles?: readonly string[];
+  /** Reads what `capture` gave, or some of it. A malformed record is a warning, and cut-off output no answer. */
+  readSurvey?(files: SavedOutput, options?: Options): Answer<Survey>;
   /** The variables among these that would change or outrank what a job asks for. */
   overridingVariables?(env: Environment): { name: string; effect: string }[];
   /** The account and partition that these variables give a job which names none. A preset leaves them be. */
@@ -182,6 +195,12 @@ export interface Connection {
   limits?(): Promise<{ maxArraySize?: number }>;
   /** Its nodes and partitions. */
   inventory?(): Promise<Answer<Inventory>>;
+  /** Asks about all nodes, partitions and jobs, for `readSurvey`. No job's environment is in the result. */
+  capture?(scope?: SurveyScope): Promise<Answer<{ files: SavedOutput }>>;
+  /** Running and ended jobs. `partial` says what is missing, as when there is no accounting. */
+  history?(query: HistoryQuery): Promise<Answer<{ jobs: MeasuredJob[]; partial?: string }>>;
+  /** How to run a command beside a running job's own, taking none of its resources away. It is not run. */
+  enter?(job: JobAddress, request: EntryRequest): Promise<Answer<Entry>>;
   accounts?(): Promise<Answer<{ accounts: AccountInfo[] }>>;
   /** When the script would start, if it were submitted now. Nothing is submitted. Null when it cannot tell. */
   estimateStart?(request: SubmitRequest): Promise<Date | null>;

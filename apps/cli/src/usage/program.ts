@@ -5,16 +5,20 @@ import { printableLines } from "../output/printable.ts";
 import { CLUSTER_COMMANDS } from "./cluster.ts";
 import type { Definition, Family, Flag } from "./definition.ts";
 import { FLOW } from "./flow.ts";
+import { INSPECTING } from "./inspecting.ts";
 import { JOB_FLAGS } from "./job-flags.ts";
+import { MONITOR } from "./monitor.ts";
 import { SUBMITTING } from "./submitting.ts";
 import { STEERING, WATCHING } from "./tending.ts";
 import { UPKEEP } from "./upkeep.ts";
+import { VIEWING } from "./viewing.ts";
+import { WATCHERS } from "./watchers.ts";
 
 const COMMANDS = {
   "Start jobs:": [...SUBMITTING, FLOW],
-  "Watch them:": WATCHING,
+  "Watch them:": [...WATCHING, ...INSPECTING, ...WATCHERS, ...MONITOR],
   "Steer them:": STEERING,
-  "Know the cluster:": CLUSTER_COMMANDS,
+  "Know the cluster:": [...VIEWING, ...CLUSTER_COMMANDS],
   "Upkeep:": UPKEEP,
 };
 

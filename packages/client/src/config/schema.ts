@@ -17,6 +17,8 @@ export function configSchema() {
     defaultProfile: line().optional(),
     plugins: list(line()).optional(),
     presetPaths: list(line()).optional(),
+    // The monitor checks its own section, so that a bad edit there stops no job.
+    monitor: z.unknown().optional(),
     profiles: z
       .record(
         z.string(),

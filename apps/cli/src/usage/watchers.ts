@@ -1,0 +1,3 @@
+import type { Definition, Family } from "./definition.ts";
+
+export const WATCHERS: readonly (Definition | Family)[] = [];
