@@ -15,6 +15,7 @@ export { fields } from "./fields.ts";
 export type { CommandOptions, CommandResult, Environment, FileInfo, Host, HostInfo } from "./host.ts";
 export type { AccountInfo, Amounts, Answer, Inventory, NodeInfo, PartitionInfo } from "./inventory.ts";
 export { Memory } from "./memory.ts";
+export type { Delivery, LazyNotifier, Notification, NotificationSection, Notifier } from "./notifier.ts";
 export { createRegistry, type LazyScheduler, type Plugin, type Registry } from "./registry.ts";
 export type { Failure, RepairCallback } from "./repair.ts";
 export type { JobQuery, JobReport, KillSign, QueryResult } from "./report.ts";

@@ -1,4 +1,5 @@
 import { ConfigError } from "./errors.ts";
+import type { LazyNotifier, Notifier } from "./notifier.ts";
 import type { RepairCallback } from "./repair.ts";
 import type { Scheduler } from "./scheduler.ts";
 import { suggest } from "./suggest.ts";
@@ -15,6 +16,7 @@ export interface Plugin {
   /** `import.meta.url` of a module that exports this object, so that follow-up jobs can load it. */
   readonly module?: string;
   readonly schedulers?: readonly (Scheduler | LazyScheduler)[];
+  readonly notifiers?: readonly (Notifier | LazyNotifier)[];
   /** Paths of preset files, or of folders of them. */
   readonly presets?: readonly string[];
   /** Policy steps, written `callback(NAME)`. */
@@ -27,9 +29,12 @@ export interface Registry {
   /** In the order given, which is the order of detection. A bare scheduler counts as a plugin of its own. */
   readonly plugins: readonly Plugin[];
   readonly schedulerNames: readonly string[];
+  readonly notifierNames: readonly string[];
   readonly callbacks: Readonly<Record<string, RepairCallback>>;
   /** Throws a `ConfigError` for an unknown name. */
   scheduler(name: string): Promise<Scheduler>;
+  /** Throws a `ConfigError` for an unknown name. */
+  notifier(name: string): Promise<Notifier>;
 }
 
 /** Gathers schedulers and plugins into a plain value. Two that claim one name are refused. */
@@ -39,22 +44,33 @@ export function createRegistry(entries: readonly (Plugin | Scheduler | LazySched
     (plugin.schedulers ?? []).map((each) => [each.name, each]),
   );
   const callbacks = gather(plugins, "callback", (plugin) => Object.entries(plugin.callbacks ?? {}));
-  const schedulerNames = [...schedulers.keys()];
+  const notifiers = gather(plugins, "notifier", (plugin) =>
+    (plugin.notifiers ?? []).map((each) => [each.name, each]),
+  );
 
   return Object.freeze({
     plugins,
-    schedulerNames,
+    schedulerNames: [...schedulers.keys()],
+    notifierNames: [...notifiers.keys()],
     callbacks: Object.freeze(Object.fromEntries(callbacks)),
     async scheduler(name: string) {
-      const found = schedulers.get(name);
-      if (found) return "load" in found ? found.load() : found;
-      const near = suggest(name, schedulerNames);
-      const remedy = near
-        ? `Did you mean ${near}?`
-        : `Choose from: ${schedulerNames.join(", ") || "(none registered)"}.`;
-      throw new ConfigError(`There is no scheduler named ${JSON.stringify(name)}. ${remedy}`);
+      const found = pick(schedulers, "scheduler", name);
+      return "load" in found ? found.load() : found;
+    },
+    async notifier(name: string) {
+      const found = pick(notifiers, "notifier", name);
+      return "load" in found ? found.load() : found;
     },
   });
+}
+
+function pick<Value>(values: Map<string, Value>, kind: string, name: string): Value {
+  const found = values.get(name);
+  if (found) return found;
+  const names = [...values.keys()];
+  const near = suggest(name, names);
+  const remedy = near ? `Did you mean ${near}?` : `Choose from: ${names.join(", ") || "(none registered)"}.`;
+  throw new ConfigError(`There is no ${kind} named ${JSON.stringify(name)}. ${remedy}`);
 }
 
 function toPlugin(entry: Plugin | Scheduler | LazyScheduler): Plugin {
