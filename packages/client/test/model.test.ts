@@ -185,3 +185,19 @@ it.each(seeds)("keeps the promises through crashes, outages and rivals (seed %i)
     expect(job, name).toMatchObject({ state: cause ? "FAILED" : "SUCCEEDED", cause });
   }
 });
+
+it("lets no copy that reaches the scheduler late start a job that was cancelled", async () => {
+  let late = 0;
+  for (let seed = 1; seed <= 12; seed++) {
+    const { clock, cluster, play } = createSite(seed, { timeouts: 0.7 });
+    await play(async (client) => {
+      const job = await client.submit({ cmd: ["program"], array: "0-3", env: { LASTS: 500_000 } });
+      expect(await job.cancel()).toMatchObject({ state: "CANCELLED" });
+      const cancelledAt = clock.now;
+      await clock.sleep(100_000);
+      late += cluster.jobs.filter((each) => each.submittedAt > cancelledAt).length;
+      expect(cluster.runs.filter((run) => !run.end)).toEqual([]);
+    });
+  }
+  expect(late).toBeGreaterThan(0);
+});

@@ -49,8 +49,15 @@ export interface Host {
   /** Up to `length` bytes from `start`. A negative `start` counts from the end. */
   read(path: string, range?: { start?: number; length?: number }): Promise<Uint8Array | null>;
   readText(path: string): Promise<string | null>;
-  /** Writes a private file under another name, then renames it. `durable` flushes it to the disk first. */
-  write(path: string, text: string, options?: { executable?: boolean; durable?: boolean }): Promise<void>;
+  /**
+   * Writes a private file under another name, then renames it. `durable` flushes it to the disk first.
+   * `exclusive` creates it in place instead, and leaves alone one that is already there.
+   */
+  write(
+    path: string,
+    text: string,
+    options?: { executable?: boolean; durable?: boolean; exclusive?: boolean },
+  ): Promise<void>;
   stat(path: string): Promise<FileInfo | null>;
   /** The names in a folder. */
   list(path: string): Promise<string[] | null>;

@@ -38,6 +38,12 @@ describe.each(HOSTS)("$name", ({ create }) => {
     expect(await host.stat(at("a/text"))).toMatchObject({ size: 2, isDirectory: false });
   });
 
+  test("an exclusive write leaves the first file alone", async () => {
+    for (const text of ["first", "second"]) await host.write(at("claim"), text, { exclusive: true });
+    expect([await host.readText(at("claim")), statSync(at("claim")).mode & 0o777]).toEqual(["first", 0o600]);
+    await expect(host.write(at("missing/claim"), "", { exclusive: true })).rejects.toThrow(StoreError);
+  });
+
   test("a file with the longest name can be written", async () => {
     await host.write(at("n".repeat(255)), "text");
     expect(await host.readText(at("n".repeat(255)))).toBe("text");

@@ -29,7 +29,9 @@ export function createLocalHost(): Host {
           : null;
       }),
     async write(path, text, options) {
-      attempt("write", path, [], () => writeThenRename(path, text, options));
+      if (options?.exclusive)
+        attempt("write", path, ["EEXIST"], () => fs.writeFileSync(path, text, { mode: 0o600, flag: "wx" }));
+      else attempt("write", path, [], () => writeThenRename(path, text, options));
     },
     async makeDirectory(path) {
       attempt("create", path, [], () => makeFolder(path));

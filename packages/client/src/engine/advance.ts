@@ -1,6 +1,7 @@
 import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import { type Batch, current } from "../folder/progress.ts";
+import { barStrays } from "./bar.ts";
 import { batchesWith, forsake, isWaitingHere } from "./batches.ts";
 import { applyEdges, linksOf, rewire } from "./dependencies.ts";
 import type { Link } from "./edges.ts";
@@ -32,6 +33,7 @@ export async function advance(engine: Engine, cluster: Cluster, start: Folder): 
 
   const links = await change(async (look) => {
     const links = await linksOf(engine, look.folder);
+    await barStrays(look);
     await observe(look);
     if (links.length) await applyEdges(look, links);
     if (links.length) await rewire(look, links);

@@ -2,7 +2,7 @@ import { type Host, isTerminal, type KillSign } from "@hpc/core";
 import type { Folder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
-import { parseReceipt, type Receipt } from "../folder/receipt.ts";
+import { BARRED, parseReceipt, type Receipt } from "../folder/receipt.ts";
 import { taskIdsOf } from "../folder/record.ts";
 import type { Passenger } from "./batches.ts";
 import type { Cluster } from "./engine.ts";
@@ -34,7 +34,7 @@ export class Witness {
     // NFS remembers that a file was missing for longer than it remembers a listing.
     if (!(await this.#list(dir)).has(name)) return undefined;
     const text = await this.#host.readText(`${dir}/${name}`);
-    return text === null ? undefined : parseReceipt(text);
+    return text === null || text === BARRED ? undefined : parseReceipt(text);
   }
 
   /** `sibling` is the receipt of another task in the same slot, if one has started. */

@@ -24,6 +24,9 @@ export interface Receipt {
   stderr?: LogPlace;
 }
 
+/** The whole of a receipt that the client made, so that no copy of a cancelled job can claim the attempt. */
+export const BARRED = "barred\n";
+
 const TIME = String.raw`(\d+(?:[.,]\d+)?)`;
 const START = new RegExp(String.raw`^start (\S+) (\S*) (\S*) (\d*) (\d+) ${TIME} `);
 const EXIT = new RegExp(String.raw`^exit (\d+) (clean|warned|doubtful) ${TIME}$`);

@@ -185,8 +185,8 @@ _hpc_met() {
   local file word code mark started=0 succeeded=0
   for file in "$2"/attempt-*/$3; do
     [ -r "$file" ] || continue
-    started=1
     while read -r word code mark _; do
+      [ "$word" != start ] || started=1
       case "$word $code $mark" in "exit 0 clean" | "exit 0 warned") succeeded=$((succeeded + 1)) ;; esac
     done <"$file"
   done

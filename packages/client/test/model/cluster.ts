@@ -179,7 +179,8 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
         );
         const receipts = files
           .filter((file) => file.endsWith(pattern.replace(/^\*|^/, (star) => (star ? "" : "/"))))
-          .map(disk.text);
+          .map(disk.text)
+          .filter((text) => text.startsWith("start "));
         const isSuccess = receipts.filter((text) => text.includes("exit 0 clean")).length >= Number(tasks);
         return condition === "success"
           ? isSuccess

@@ -57,7 +57,8 @@ export function hostOn(disk: Disk, step: () => Promise<void>) {
     read: call((path, { start = 0 } = {}) =>
       disk.text(path) === null ? null : Buffer.from(disk.text(path)).subarray(start),
     ),
-    write: call((path, text) => {
+    write: call((path, text, { exclusive = false } = {}) => {
+      if (exclusive && disk.has(path)) return;
       if (disk.isFull) throw new StoreError(`Cannot write ${path}: the disk is full.`);
       disk.write(path, text);
     }),

@@ -60,7 +60,10 @@ export function createSite(seed = 1, habits: Habits = {}) {
     };
     const registry = createRegistry([cluster.scheduler(step), ...plugins]);
     const defaults = { cwd: "/work" };
-    const client = createClientIn(world, { registry, home, host: hostOn(disk, step), defaults, ...options });
+    // Looking for a preset reads real files, and simulated time would run on meanwhile, as far as the machine is slow.
+    const preset = options.presetPaths ? undefined : false;
+    const host = hostOn(disk, step);
+    const client = createClientIn(world, { registry, home, host, defaults, preset, ...options });
     clients.push(client);
     return { client, killed: killed.promise };
   }

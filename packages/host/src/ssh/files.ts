@@ -76,8 +76,14 @@ export function createFiles(
       const [size, seconds, mode = ""] = String(line).split(" ");
       return { size: Number(size), isDirectory: mode.startsWith("d"), modifiedAt: Number(seconds) * 1000 };
     },
-    async write(path, text, { executable = false, durable = false } = {}) {
-      const args = [path, draftOf(path), executable ? "x" : "-", durable ? "d" : "-", forPrintf(text)];
+    async write(path, text, { executable = false, durable = false, exclusive = false } = {}) {
+      const args = [
+        path,
+        exclusive ? "-" : draftOf(path),
+        executable ? "x" : "-",
+        durable ? "d" : "-",
+        forPrintf(text),
+      ];
       await attempt("write", [path], [], { kind: "write", args });
     },
     async makeDirectory(path) {

@@ -83,6 +83,7 @@ hpc_flush() {
 }
 hpc_write() {
   if [ -d "$1" ]; then echo 'Is a directory'; return 1; fi
+  if [ "$2" = - ]; then (set -C; printf %b "$5" >"$1") 2>&1 || [ -e "$1" ]; return; fi
   {
     { printf %b "$5" >"$2" || { command printf %b "$5" | command cat >"$2"; }; } &&
       { [ "$3" = - ] || command chmod 700 "$2"; } && { [ "$4" = - ] || hpc_flush "$2"; } &&
