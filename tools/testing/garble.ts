@@ -43,8 +43,8 @@ export function damaged(sample: string): fc.Arbitrary<string> {
   return fc.oneof(cutOff(sample), garbled(sample));
 }
 
-/** Options for `fc.assert`. HPC_FUZZ_RUNS and HPC_FUZZ_SEED search further than CI does. */
+/** Options for `fc.assert`. HPC_TEST_FUZZ_RUNS and HPC_TEST_FUZZ_SEED search further than CI does. */
 export const FUZZ = {
-  seed: Number(process.env.HPC_FUZZ_SEED ?? 1),
-  numRuns: Number(process.env.HPC_FUZZ_RUNS ?? 150),
+  seed: Number(process.env.HPC_TEST_FUZZ_SEED ?? 1),
+  numRuns: Number(process.env.HPC_TEST_FUZZ_RUNS ?? 150),
 };
