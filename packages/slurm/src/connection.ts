@@ -1,15 +1,16 @@
 import type { Connection, ConnectionContext, Environment, SubmitRequest } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { accounts } from "./accounts.ts";
+import { capture } from "./capture.ts";
 import { createRun } from "./commands.ts";
 import { cancel, limits, setDependencies, setHeld } from "./control.ts";
 import { readEstimate } from "./estimate.ts";
-import { inventory } from "./inventory.ts";
 import type { SlurmOptions } from "./options.ts";
 import { ping } from "./ping.ts";
 import { createQuery } from "./query.ts";
 import { readSubmission } from "./submission.ts";
 import { variablesToUnset } from "./submit-environment.ts";
+import { readSurvey } from "./survey.ts";
 
 export function connect({
   host = createLocalHost(),
@@ -32,7 +33,11 @@ export function connect({
     release: (jobs) => setHeld(run, "release", jobs),
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
-    inventory: () => inventory(host, run),
+    async inventory() {
+      const captured = await capture(host, run, { only: "nodes" });
+      return captured.outcome === "answered" ? readSurvey(captured.files) : captured;
+    },
+    capture: (scope) => capture(host, run, scope),
     accounts: () => accounts(host, run, options.accounting ?? true),
     ping: (daemon) => ping(run, options.accounting ?? true, daemon),
   };

@@ -1,6 +1,7 @@
 import type { NodeInfo } from "@hpc/core";
 import { type Pairs, readNumber } from "./scontrol.ts";
-import { tresValue } from "./units.ts";
+import type { Row } from "./table.ts";
+import { readCount, readGpus, tresValue } from "./units.ts";
 
 /** A node's GPUs by model. Where Slurm shows no `GresUsed`, their use is known only if the site tracks it. */
 export function readNodeGpus(node: Pairs): NonNullable<NodeInfo["gpus"]> {
@@ -14,6 +15,19 @@ export function readNodeGpus(node: Pairs): NonNullable<NodeInfo["gpus"]> {
     const fromGres = models.length === 1 ? sum(inUse?.values()) : inUse?.get(model);
     return { model, total, used: fromGres ?? fromTres };
   });
+}
+
+/** A job's GPUs on all its nodes. A site that does not track them leaves only the request, which sacct lacks. */
+export function countJobGpus(row: Row, nodes = 1): number | undefined {
+  const tracked = readGpus(row["tres-alloc"] ?? (row.alloctres || row.reqtres));
+  if (tracked || row["tres-per-node"] === undefined) return tracked;
+  const asked = (list = "") =>
+    list.includes("gpu") ? sum(countGpus(list.replace(/gres[:/]/g, "").replaceAll("=", ":")).values()) : 0;
+  return (
+    asked(row["tres-per-job"]) ||
+    (asked(row["tres-per-node"]) ?? 0) * nodes ||
+    (asked(row["tres-per-task"]) ?? 0) * (readCount(row.numtasks) ?? 1)
+  );
 }
 
 /** The generic resources that are not GPUs, with their amounts. */

@@ -7,6 +7,7 @@ import { overridingVariables } from "./overriding.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -69,6 +70,8 @@ export const slurm: Scheduler<SlurmOptions> = {
   render,
   readDirectives,
   readLog,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   placementFrom: (env) => ({
     account: env.SBATCH_ACCOUNT || undefined,
     partition: env.SBATCH_PARTITION || undefined,

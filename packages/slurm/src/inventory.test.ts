@@ -90,7 +90,7 @@ test.each([
   ["unknown", false, "UNKNOWN NOVEL"],
 ])("%s nodes", (state, available, words) => {
   for (const word of words.split(" "))
-    expect(readNodes(node({ state: word })), word).toMatchObject([{ state, available }]);
+    expect(readNodes(node({ state: word })).records, word).toMatchObject([{ state, available }]);
 });
 
 test.each([
@@ -112,9 +112,9 @@ test.each([
   ],
   [{ gres: "gpu:a:2" }, [["a", 2, undefined]]],
 ])("GPUs of %j", (fields, expected) => {
-  expect(readNodes(node(fields))[0].gpus.map(({ model, total, used }) => [model, total, used])).toEqual(
-    expected,
-  );
+  expect(
+    readNodes(node(fields)).records[0].gpus.map(({ model, total, used }) => [model, total, used]),
+  ).toEqual(expected);
 });
 
 describe("accounts", () => {
@@ -168,7 +168,7 @@ describe.skipIf(!sharedPath("corpus/slurm"))("other sites' output", () => {
       .map((line) => line.trim().split(/\s+/));
 
   test("nodes of Slurm 20.11", () => {
-    const nodes = plain(readNodes(read("scontrol-show-node-gpu.txt")));
+    const nodes = plain(readNodes(read("scontrol-show-node-gpu.txt")).records);
     expect(nodes.map(({ gpus }) => gpus[0]?.model)).toEqual([
       null,
       "rtx8000",
@@ -184,7 +184,7 @@ describe.skipIf(!sharedPath("corpus/slurm"))("other sites' output", () => {
   });
 
   test("partitions", () => {
-    const records = readPartitionRecords(read("scontrol-show-partition-oneline.txt"));
+    const { records } = readPartitionRecords(read("scontrol-show-partition-oneline.txt"));
     expect(plain(describePartitions(records, { nodes: [] })).slice(0, 3)).toMatchObject([
       { name: "batch", available: false, isDefault: true, maxTime: "7d" },
       { name: "debug", maxCpus: 56, maxMemPerCpu: "4315M", defaultTime: "30m" },
@@ -194,10 +194,10 @@ describe.skipIf(!sharedPath("corpus/slurm"))("other sites' output", () => {
 
   test("MIG, and GPUs among other generic resources", () => {
     const [, [, , mig]] = rows("sinfo-gres-mig-h100.txt");
-    expect(readNodes(node({ gres: mig }))[0].gpus.map(({ total }) => total)).toEqual([4, 4, 8]);
+    expect(readNodes(node({ gres: mig })).records[0].gpus.map(({ total }) => total)).toEqual([4, 4, 8]);
     for (const [name, gres, used] of rows("sinfo-gres-typed-sockets-no-consume.txt")) {
       const count = (list) => Number(/\bgpu:[^:]+:(\d+)/.exec(list)?.[1] ?? 0);
-      const [first = { total: 0, used: 0 }] = readNodes(node({ gres, used }))[0].gpus;
+      const [first = { total: 0, used: 0 }] = readNodes(node({ gres, used })).records[0].gpus;
       expect(first, name).toMatchObject({ total: count(gres), used: count(used) });
     }
   });

@@ -13,3 +13,15 @@ export function parseJobId(text: string): JobId | null {
   if (!job || Number(job) > MAX_ID) return null;
   return { job, ...(task && { task: Number(task) }), ...(component && { component: Number(component) }) };
 }
+
+/** Reads the `0-99:3,200%10` of waiting tasks, without expanding it. Null if it is garbled. */
+export function readTaskRanges(text: string): { first: number; last: number; step: number }[] | null {
+  const ranges = text
+    .replace(/%\d+$/, "")
+    .split(",")
+    .map((part) => {
+      const [, first, last = first, step = 1] = /^(\d{1,9})(?:-(\d{1,9})(?::(\d{1,9}))?)?$/.exec(part) ?? [];
+      return { first: Number(first), last: Number(last), step: Number(step) };
+    });
+  return ranges.every(({ first, last, step }) => first <= last && step > 0) ? ranges : null;
+}

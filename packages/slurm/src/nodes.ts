@@ -1,6 +1,7 @@
 import { Memory, type NodeInfo } from "@hpc/core";
 import { readNodeGpus, readOtherGres } from "./gres.ts";
-import { readNumber, readPairs, splitRecords } from "./scontrol.ts";
+import type { Reading } from "./record.ts";
+import { NOTHING, readNumber, readPairs, readRecords } from "./scontrol.ts";
 
 /** The first that matches counts. Before 21.08, some flags were marks such as `*` and `$`. */
 const STATES = [
@@ -13,11 +14,9 @@ const STATES = [
   [/^(IDLE|PLANNED)/, "idle"],
 ] as const;
 
-/** Reads `scontrol --details show node`. Null if it is cut off or garbled. */
-export function readNodes(text: string): NodeInfo[] | null {
-  if (/^No nodes in the system$/m.test(text)) return [];
-  const nodes = splitRecords(text, "NodeName").map(readNode);
-  return nodes.length > 0 && text.endsWith("\n") && nodes.every((node) => node !== null) ? nodes : null;
+/** Reads `scontrol --details show node`. */
+export function readNodes(text: string): Reading<NodeInfo> | null {
+  return /^No nodes in the system$/m.test(text) ? NOTHING : readRecords(text, "NodeName", readNode);
 }
 
 function readNode(record: string): NodeInfo | null {

@@ -1,5 +1,6 @@
 import { Duration, Memory, type NodeInfo, type PartitionInfo } from "@hpc/core";
-import { type Pairs, readNumber, readPairs, splitRecords } from "./scontrol.ts";
+import type { Reading } from "./record.ts";
+import { NOTHING, type Pairs, readNumber, readPairs, readRecords, splitRecords } from "./scontrol.ts";
 import { readCount, readMemory, readTime, tresValue } from "./units.ts";
 
 /** What else bears on a partition. Anything but the nodes may be unknown. */
@@ -14,12 +15,13 @@ export interface Site {
 /** Each of these also bounds a single job. */
 const JOB_BOUNDS = ["MaxTRESPJ", "MaxTRESPU", "MaxTRESPA", "GrpTRES"];
 
-/** Reads `scontrol --oneliner show partition`. Null if it is cut off or garbled. */
-export function readPartitionRecords(text: string): Pairs[] | null {
-  if (/^No partitions in the system$/m.test(text)) return [];
-  const records = splitRecords(text, "PartitionName").map(readPairs);
-  const isWhole = (record: Pairs) => ["PartitionName", "MaxTime", "State"].every((key) => record.has(key));
-  return records.length > 0 && text.endsWith("\n") && records.every(isWhole) ? records : null;
+/** Reads `scontrol --oneliner show partition`. */
+export function readPartitionRecords(text: string): Reading<Pairs> | null {
+  if (/^No partitions in the system$/m.test(text)) return NOTHING;
+  return readRecords(text, "PartitionName", (record) => {
+    const pairs = readPairs(record);
+    return ["PartitionName", "MaxTime", "State"].every((key) => pairs.has(key)) ? pairs : null;
+  });
 }
 
 /** Reads `scontrol show config`, as far as its values are single words. */

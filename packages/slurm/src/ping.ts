@@ -54,7 +54,7 @@ async function pingControllers(run: Run): Promise<DaemonHealth[]> {
 async function pingAccounting(run: Run): Promise<DaemonHealth[]> {
   const since = Math.floor((Date.now() - CLOCK_SKEW_MS) / 1000);
   const [answer, milliseconds] = await timed(() =>
-    askAccounting(run, ["--jobs=1", `--starttime=uts${since}`], false),
+    askAccounting(run, ["--jobs=1", `--starttime=uts${since}`], []),
   );
   if (answer === "off") return [];
   const failure = "failure" in answer ? answer.failure : undefined;

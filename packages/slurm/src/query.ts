@@ -6,7 +6,7 @@ import { CLOCK_SKEW_MS, indexRecords } from "./match.ts";
 import { hasEnded, type JobRecord } from "./record.ts";
 import { mergeRecords, toReports } from "./reports.ts";
 import { askAccounting } from "./sacct.ts";
-import { askQueue } from "./squeue.ts";
+import { askQueue, DETAILS } from "./squeue.ts";
 
 /** squeue compares every job with every id, so past this many it is quicker to list them all. */
 const MAX_QUEUE_IDS = 1000;
@@ -25,7 +25,8 @@ export function createQuery(host: Host, run: Run, useAccounting: boolean): Conne
   async function readAccounting(wanted: readonly JobQuery[], tokens: ReadonlySet<string>) {
     const isDetailed = wanted.some(isForeign) && wanted.length <= MAX_DETAILED;
     const ask = async (filter: string[]): Promise<{ records?: JobRecord[]; failure?: string }> => {
-      const answer = hasAccounting && (await askAccounting(run, filter, isDetailed));
+      const answer =
+        hasAccounting && (await askAccounting(run, ["--duplicates", ...filter], isDetailed ? "all" : []));
       if (answer && answer !== "off") return answer;
       hasAccounting = false;
       return {};
@@ -51,7 +52,7 @@ export function createQuery(host: Host, run: Run, useAccounting: boolean): Conne
     if (queries.length === 0) return { outcome: "answered", jobs: [] };
     const tokens = new Set(queries.flatMap(({ token }) => token ?? []));
 
-    const queueAnswer = await askQueue(run, queueFilter(queries), queries.some(isForeign));
+    const queueAnswer = await askQueue(run, queueFilter(queries), queries.some(isForeign) ? DETAILS : []);
     if ("failure" in queueAnswer) return { outcome: "unanswered", message: queueAnswer.failure };
     const queue = indexRecords(queueAnswer.records, tokens);
     const asked = queries.map((query) => ({ query, queued: queue.find(query) }));

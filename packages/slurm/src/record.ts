@@ -1,5 +1,6 @@
-import type { JobReport, Memory } from "@hpc/core";
+import type { JobReport, ListedJob, Memory } from "@hpc/core";
 import type { JobId } from "./job-id.ts";
+import type { Row } from "./table.ts";
 
 export type Facts = Omit<JobReport, "schedulerJobId" | "taskIndex" | "token">;
 
@@ -7,7 +8,11 @@ export type Facts = Omit<JobReport, "schedulerJobId" | "taskIndex" | "token">;
 export interface JobRecord extends JobId {
   /** Its own number, which a task gets when it starts. */
   runId?: string;
+  /** Set, in place of `task`, where the queue folds waiting tasks into one row. */
+  taskRanges?: ListedJob["taskRanges"];
   facts: Facts;
+  /** What it was read from, for the columns that only some callers ask for. */
+  row: Row;
   workDir?: string;
   comment?: string;
   /** Slurm's file patterns. */
@@ -19,7 +24,14 @@ export interface JobRecord extends JobId {
   steps?: StepEvidence;
 }
 
+/** What could be read of some output, and how many records could not. */
+export interface Reading<Item> {
+  records: Item[];
+  damaged: number;
+}
+
 export interface StepEvidence {
+  rows: readonly Row[];
   peakMemory?: Memory;
   /** Set when a step was killed for memory: a sentence that says how we know. */
   outOfMemory?: string;

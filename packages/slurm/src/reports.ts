@@ -94,9 +94,9 @@ export function logFile(record: JobRecord, pattern: string | undefined): string 
   );
 }
 
-function copyKnown(report: JobReport, facts: Partial<JobReport>): void {
+export function copyKnown<Report extends JobReport>(report: Report, facts: Partial<Report>): void {
   for (const key in facts) {
-    const value = facts[key as keyof JobReport];
-    if (value !== undefined) (report as unknown as Record<string, unknown>)[key] = value;
+    const value = facts[key];
+    if (value !== undefined) report[key] = value as Report[typeof key];
   }
 }

@@ -24,21 +24,21 @@ const RESTARTED = /^(REQUEUE|PREEMPTED|NODE_FAIL|BOOT_FAIL|SPECIAL_EXIT)/;
 export async function askAccounting(
   run: Run,
   filter: readonly string[],
-  isDetailed: boolean,
+  extraColumns: readonly string[] | "all",
 ): Promise<Records | "off"> {
   const separator = newSeparator();
   const result = await run("sacct", [
-    ...["--parsable", `--delimiter=${separator}`, "--noconvert", "--duplicates"],
+    ...["--parsable", `--delimiter=${separator}`, "--noconvert"],
     ...filter,
-    `--format=${isDetailed ? "JobID,ALL" : COLUMNS.join(",")}`,
+    `--format=${extraColumns === "all" ? "JobID,ALL" : [...COLUMNS, ...extraColumns].join(",")}`,
   ]);
   const failure = explainFailure("sacct", result);
   if (/accounting storage is disabled|sacct\S* was not found/.test(failure)) return "off";
   // It can lose the database and still exit 0.
   const isCut = /error: .*(dbd|database|persist|too wide|size limit)/i.test(failure);
   if (result.outcome !== "exited" || result.exitCode !== 0 || isCut) return { failure };
-  const rows = readTable(result.stdout, separator);
-  const records = rows && readAccountingRows(rows);
+  const table = readTable(result.stdout, separator);
+  const records = table?.damaged === 0 && readAccountingRows(table.rows);
   return records ? { records } : { failure: "The output of sacct is cut off or garbled." };
 }
 
@@ -105,6 +105,7 @@ function readRun(id: RegExpExecArray, row: Row, steps: readonly Row[]): JobRecor
     component: component ? Number(component) : undefined,
     runId: range ? undefined : (row.jobidraw ?? job),
     facts,
+    row,
     workDir: given(row.workdir),
     comment: given(row.comment),
     stdout: given(row.stdout),

@@ -1,8 +1,13 @@
 import type { Answer } from "@hpc/core";
 import { explainFailure, type Run } from "./commands.ts";
+import type { Reading } from "./record.ts";
 
 /** The `Key=value` pairs of one record. */
 export type Pairs = ReadonlyMap<string, string>;
+
+export const NOTHING: Reading<never> = { records: [], damaged: 0 };
+
+const NO_VALUE = /^(\(null\)|N\/A|)$/i;
 
 /** Runs scontrol and reads its output. `read` gives null for text that is cut off or garbled. */
 export async function show<Value>(
@@ -22,6 +27,18 @@ export async function show<Value>(
   };
 }
 
+/** `read` gives null for a malformed record. Null if the last is one, since the text may then be cut off. */
+export function readRecords<Item>(
+  text: string,
+  key: string,
+  read: (record: string) => Item | null,
+): Reading<Item> | null {
+  const all = splitRecords(text, key).map(read);
+  if (!text.endsWith("\n") || !all.at(-1)) return null;
+  const records = all.filter((record) => record !== null);
+  return { records, damaged: all.length - records.length };
+}
+
 /** The text of each record whose first key is `key`. What comes before the first, such as a banner, is skipped. */
 export function splitRecords(text: string, key: string): string[] {
   const start = new RegExp(`^ *${key}=`);
@@ -30,9 +47,11 @@ export function splitRecords(text: string, key: string): string[] {
 
 /** The first of a repeated key counts, since free text such as a reason comes last. Words for nothing are left out. */
 export function readPairs(record: string): Pairs {
-  const pairs = [...record.matchAll(/(?<=^|[\s{])(\w+)=([^\s{}]*)/g)].reverse();
-  const first = new Map(pairs.map(([, key = "", value = ""]) => [key, value]));
-  return new Map([...first].filter(([, value]) => !/^(\(null\)|N\/A|)$/i.test(value)));
+  const pairs = new Map<string, string>();
+  for (const [, key = "", value = ""] of record.matchAll(/(?<=^|[\s{])(\w+)=([^\s{}]*)/g))
+    if (!pairs.has(key)) pairs.set(key, value);
+  for (const [key, value] of pairs) if (NO_VALUE.test(value)) pairs.delete(key);
+  return pairs;
 }
 
 /** Reads a number that may be zero. */

@@ -1,10 +1,11 @@
 import { Memory } from "@hpc/core";
 import { explainFailure, type Run } from "./commands.ts";
+import { readTaskRanges } from "./job-id.ts";
 import { defaultPattern } from "./log-path.ts";
 import { explainWait } from "./reasons.ts";
-import { type Facts, hasEnded, type JobRecord } from "./record.ts";
+import { type Facts, hasEnded, type JobRecord, type Reading } from "./record.ts";
 import { readState, readWaitStatus } from "./states.ts";
-import { given, newSeparator, type Row, readTable } from "./table.ts";
+import { given, newSeparator, type Row, readTable, separatorOf } from "./table.ts";
 import { readCount, readDate, readGpus, readMemory, readTime, tresValue } from "./units.ts";
 
 export type Records = { records: JobRecord[] } | { failure: string };
@@ -15,7 +16,7 @@ const COLUMNS =
   WorkDir Comment`.split(/\s+/);
 
 /** Only needed for jobs that were submitted elsewhere. */
-const DETAILS = ["Command", "StdOut", "StdErr"];
+export const DETAILS = ["Command", "StdOut", "StdErr"];
 
 type Grant = Pick<Facts, "nodes" | "cpus" | "gpus" | "time" | "mem" | "memPerCpu">;
 
@@ -25,30 +26,45 @@ const GRANT = ["numnodes", "numcpus", "minmemory", "tres-alloc", "timelimit"];
 
 const NUMBER = /^\d+$/;
 
-/** One call of squeue. `filter` is its arguments that choose jobs. */
-export async function askQueue(run: Run, filter: readonly string[], isDetailed: boolean): Promise<Records> {
-  const columns = isDetailed ? [...COLUMNS, ...DETAILS] : COLUMNS;
-  const separator = newSeparator();
-  const format = columns.map((column) => `${column}:0${separator}`).join(",");
+/** One call of squeue, with a record for each task. `filter` is its arguments that choose jobs. */
+export async function askQueue(
+  run: Run,
+  filter: readonly string[],
+  extraColumns: readonly string[],
+): Promise<Records> {
   // Without --array, squeue merges waiting tasks into one row even where their holds and restarts differ.
-  const result = await run("squeue", [
-    ...["--all", "--states=all", "--array", "--noconvert", "--sort=i"],
-    ...filter,
-    `--Format=${format}`,
-  ]);
-  if (result.outcome !== "exited" || result.exitCode !== 0) {
-    const failure = explainFailure("squeue", result);
+  const listing = await listQueue(run, ["--states=all", "--array", ...filter], extraColumns);
+  if ("failure" in listing) {
     const isOneJob = filter.some((argument) => /^--jobs=\d+$/.test(argument));
-    const isForgotten =
-      isOneJob && result.outcome === "exited" && failure.includes("Invalid job id specified");
-    return isForgotten ? { records: [] } : { failure };
+    return isOneJob && listing.failure.includes("Invalid job id specified") ? { records: [] } : listing;
   }
-  const readers = { status: remembering(STATUS, readStatus), grant: remembering(GRANT, readGrant) };
-  const records = readTable(result.stdout, separator, columns)?.map((row) =>
-    readQueueRow(row, readers.status(row), readers.grant(row)),
-  );
-  if (records?.every((record) => record !== null)) return { records };
+  const reading = readQueue(listing.text, extraColumns);
+  if (reading?.damaged === 0 && !reading.records.some(({ taskRanges }) => taskRanges)) return reading;
   return { failure: "The output of squeue is cut off or garbled, or comes from a Slurm older than 20.02." };
+}
+
+export async function listQueue(
+  run: Run,
+  args: readonly string[],
+  extraColumns: readonly string[],
+): Promise<{ text: string } | { failure: string }> {
+  const separator = newSeparator();
+  const format = [...COLUMNS, ...extraColumns].map((column) => `${column}:0${separator}`).join(",");
+  const result = await run("squeue", ["--all", "--noconvert", "--sort=i", ...args, `--Format=${format}`]);
+  const hasAnswered = result.outcome === "exited" && result.exitCode === 0;
+  return hasAnswered ? { text: result.stdout } : { failure: explainFailure("squeue", result) };
+}
+
+/** Reads what `listQueue` gave. Null if it is cut off, or is something else. */
+export function readQueue(text: string, extraColumns: readonly string[]): Reading<JobRecord> | null {
+  const separator = separatorOf(text);
+  const table = separator && readTable(text, separator, [...COLUMNS, ...extraColumns]);
+  if (!table) return null;
+  const [status, grant] = [remembering(STATUS, readStatus), remembering(GRANT, readGrant)];
+  const records = table.rows
+    .map((row) => readQueueRow(row, status(row), grant(row)))
+    .filter((record) => record !== null);
+  return { records, damaged: table.damaged + table.rows.length - records.length };
 }
 
 /** The tasks of an array come in a run, and most of their columns are alike. `read` may use only `columns`. */
@@ -65,8 +81,9 @@ function remembering<Value>(columns: readonly string[], read: (row: Row) => Valu
 function readQueueRow(row: Row, status: Facts | null, grant: Grant): JobRecord | null {
   const { jobid: runId = "", arrayjobid = "", arraytaskid = "", hetjobid, hetjoboffset } = row;
   const isTask = arraytaskid !== "N/A";
-  if (!status || !NUMBER.test(runId) || !NUMBER.test(arrayjobid) || (isTask && !NUMBER.test(arraytaskid)))
-    return null;
+  const taskRanges = isTask && !NUMBER.test(arraytaskid) ? readTaskRanges(arraytaskid) : undefined;
+  const hasIds = NUMBER.test(runId) && (isTask ? NUMBER.test(arrayjobid) : arrayjobid === runId);
+  if (!status || !hasIds || taskRanges === null) return null;
 
   const node = given(row.batchhost);
   const isWaiting = status.state === "QUEUED";
@@ -102,11 +119,13 @@ function readQueueRow(row: Row, status: Facts | null, grant: Grant): JobRecord |
   const { stdout, stderr } = logPatterns(row, isTask);
   return {
     job: hetJob ? String(hetJob) : arrayjobid,
-    task: isTask ? Number(arraytaskid) : undefined,
+    task: isTask && !taskRanges ? Number(arraytaskid) : undefined,
+    taskRanges,
     component: hetJob ? Number(hetjoboffset) : undefined,
     // Waiting tasks share the array's number until they start.
     runId: isTask && runId === arrayjobid && !facts.startedAt ? undefined : runId,
     facts,
+    row,
     workDir: given(row.workdir),
     comment: given(row.comment),
     node: isWaiting ? undefined : node,

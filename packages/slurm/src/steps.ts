@@ -8,11 +8,11 @@ export function readSteps(steps: readonly Row[]): StepEvidence {
   const peak = steps.reduce((most, step) => Math.max(most, peakBytes(step)), 0);
   // The extern step holds what strays into the job, such as a login to its node.
   const kills = steps.filter(({ jobid }) => !jobid?.endsWith(".extern")).map(explainKill);
-  return { peakMemory: peak ? Memory.bytes(peak) : undefined, outOfMemory: kills.find(Boolean) };
+  return { rows: steps, peakMemory: peak ? Memory.bytes(peak) : undefined, outOfMemory: kills.find(Boolean) };
 }
 
 /** A step that was killed for memory outranks the script's own exit status, even 0. */
-export function withSteps(facts: Facts, { peakMemory, outOfMemory }: StepEvidence = {}): Facts {
+export function withSteps(facts: Facts, { peakMemory, outOfMemory }: Partial<StepEvidence> = {}): Facts {
   const isScriptsOwnEnd = facts.rawState === "COMPLETED" || facts.rawState === "FAILED";
   if (!outOfMemory || !isScriptsOwnEnd) return peakMemory ? { ...facts, peakMemory } : facts;
   return { ...facts, peakMemory, state: "FAILED", cause: "OUT_OF_MEMORY", reason: outOfMemory };

@@ -1,37 +1,60 @@
 /** A row of output, by lower-case column name. Its columns can be read, but not listed or spread. */
 export type Row = Readonly<Record<string, string | undefined>>;
 
+export interface Table {
+  rows: Row[];
+  /** How many stretches of the text are no row. */
+  damaged: number;
+}
+
+const LINE_BREAK = /^\r?\n/;
+
 /** Slurm prints names and paths unescaped, so fields end with a mark that no job can know beforehand. */
 export function newSeparator(): string {
   return `|${Math.floor(Math.random() * 36 ** 6).toString(36)}|`;
 }
 
+/** The mark that saved output was made with. */
+export function separatorOf(text: string): string | undefined {
+  return /^JOBID(\|[0-9a-z]+\|)/im.exec(text)?.[1];
+}
+
 /**
  * Reads rows in which every field, the last included, ends with `separator`. The first must be a header whose
- * first field is JobID: that shows that the command really answered. Null if the text is cut off or garbled.
+ * first field is JobID: that shows that the command really answered. Null without one, or if the text is cut off.
  */
-export function readTable(text: string, separator: string, columns?: readonly string[]): Row[] | null {
+export function readTable(text: string, separator: string, columns?: readonly string[]): Table | null {
   const fields = text.split(separator);
   // What follows the last field is its line break, and perhaps a site's banner.
-  const tail = fields.pop() ?? "";
-  if (!/^\r?\n/.test(tail) || !tail.endsWith("\n")) return null;
-  const secondRow = fields.findIndex((field, at) => at > 0 && field.includes("\n"));
-  const width = secondRow < 0 ? fields.length : secondRow;
+  const tail = fields.at(-1) ?? "";
+  if (!LINE_BREAK.test(tail) || !tail.endsWith("\n")) return null;
+  const width = fields.findIndex((field, at) => at > 0 && field.includes("\n"));
   const header = [lastLine(fields[0] ?? ""), ...fields.slice(1, width)].map((name) => name.toLowerCase());
   const names = columns?.map((name) => name.toLowerCase()) ?? header;
-  if (header[0] !== "jobid" || names.length !== width || fields.length % width !== 0) return null;
+  if (header[0] !== "jobid" || names.length !== width) return null;
 
   const rowAt = rowViews(names, fields);
-  const rows: Row[] = [];
-  for (let start = width; start < fields.length; start += width) {
-    const first = fields[start] ?? "";
-    if (!/^\r?\n/.test(first)) return null;
-    fields[start] = lastLine(first);
-    // With several clusters, each has a header.
-    if (fields[start]?.toLowerCase() === "jobid") continue;
-    rows.push(rowAt(start));
+  const table: Table = { rows: [], damaged: 0 };
+  let isLost = false;
+  for (let start = width; start < fields.length - 1; ) {
+    const first = fields[start] as string;
+    if (!LINE_BREAK.test(first) || !LINE_BREAK.test(fields[start + width] ?? "")) {
+      if (!isLost) table.damaged++;
+      isLost = true;
+      start++;
+      continue;
+    }
+    const id = lastLine(first);
+    // With several clusters, each has a title and a header.
+    if (id !== "JOBID" && id !== "JobID") {
+      if (!isLost && id.length !== first.trim().length) table.damaged++;
+      fields[start] = id;
+      table.rows.push(rowAt(start));
+    }
+    isLost = false;
+    start += width;
   }
-  return rows;
+  return table;
 }
 
 /** A field's text, unless it is one of Slurm's words for nothing. */

@@ -9,14 +9,19 @@ export function readMemory(text: string | undefined, unit: "B" | "M"): Memory | 
   return bytes > 0 && bytes < Number.MAX_SAFE_INTEGER ? Memory.bytes(bytes) : undefined;
 }
 
-/** Reads `M`, `M:S`, `H:M:S`, `D-H`, `D-H:M` and `D-H:M:S`. Zero is no limit. */
+/** Reads a limit, of which zero means none. */
 export function readTime(text: string | undefined): Duration | undefined {
+  const seconds = readSeconds(text);
+  return seconds ? Duration.seconds(seconds) : undefined;
+}
+
+/** Reads `M`, `M:S`, `H:M:S`, `D-H`, `D-H:M` and `D-H:M:S`. */
+export function readSeconds(text: string | undefined): number | undefined {
   const [, days, clock] = /^(?:(\d{1,6})-)?(\d{1,9}(?::\d{1,9}){0,2})$/.exec(text ?? "") ?? [];
   if (!clock) return undefined;
   const parts = clock.split(":").map(Number);
   const [hours = 0, minutes = 0, seconds = 0] = days || parts.length === 3 ? parts : [0, ...parts];
-  const total = ((Number(days ?? 0) * 24 + hours) * 60 + minutes) * 60 + seconds;
-  return total ? Duration.seconds(total) : undefined;
+  return ((Number(days ?? 0) * 24 + hours) * 60 + minutes) * 60 + seconds;
 }
 
 /** Reads epoch seconds. Slurm writes `N/A`, `None` or `Unknown` for a time that it lacks. */
