@@ -11,8 +11,14 @@ const KINDS = {
   server: [/^Server: (\S+)\n/m, "server_state"],
 } as const;
 
-/** Reads `pbsnodes -a`, `qstat -Q -f` or `qstat -B -f`. Null if it is cut off or garbled. */
-export function readBlocks(output: string, kind: keyof typeof KINDS): Block[] | null {
+/** What could be read of one file, and a sentence for each record that could not. */
+export interface Reading<Item> {
+  items: Item[];
+  warnings: string[];
+}
+
+/** Reads `pbsnodes -a`, `qstat -Q -f` or `qstat -B -f`. Null if it is cut off, or is something else. */
+export function readBlocks(output: string, kind: keyof typeof KINDS): Reading<Block> | null {
   const [heading, required] = KINDS[kind];
   // A long value is wrapped with a tab.
   const [, ...parts] = output.replace(/\n\t/g, "").split(heading);
@@ -23,10 +29,16 @@ export function readBlocks(output: string, kind: keyof typeof KINDS): Block[] | 
       attributes: new Map(lines.map(([, name = "", value = ""]) => [name, value])),
     };
   });
-  const isWhole = output.endsWith("\n\n") && blocks.every(({ attributes }) => attributes.has(required));
-  return blocks.length > 0 && isWhole ? blocks : null;
+  const items = blocks.filter(({ attributes }) => attributes.has(required));
+  const warnings = blocks
+    .filter(({ attributes }) => !attributes.has(required))
+    .map(({ name }) => `The ${kind} ${JSON.stringify(name)} has no ${required}, and is left out.`);
+  return items.length > 0 && output.endsWith("\n\n") ? { items, warnings } : null;
 }
 
 export function readList(text = ""): string[] {
-  return text.split(/\s*,\s*/).filter(Boolean);
+  return text
+    .split(",")
+    .map((item) => item.trim())
+    .filter(Boolean);
 }

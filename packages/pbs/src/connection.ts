@@ -1,38 +1,54 @@
-import type { Connection, ConnectionContext } from "@hpc/core";
+import type { Answer, Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import { capture } from "./capture.ts";
 import { createRun, explainFailure } from "./commands.ts";
 import { act, limits, ping } from "./control.ts";
 import { askFlavour, hasRun, NOT_PBS } from "./flavour.ts";
-import { inventory } from "./inventory.ts";
-import type { PbsOptions } from "./options.ts";
+import { history } from "./history.ts";
+import type { Flavour, PbsOptions } from "./options.ts";
 import type { Site } from "./qstat.ts";
 import { query } from "./query.ts";
 import { submit } from "./submit.ts";
+import { readSurvey } from "./survey.ts";
 
 export function connect({
   host = createLocalHost(),
   options = {},
 }: ConnectionContext<PbsOptions> = {}): Connection {
   const run = createRun(host, options);
-  let site: Site | undefined = options.flavour && { run, flavour: options.flavour, hasHistory: true };
+  const toSite = (flavour: Flavour): Site => ({
+    run,
+    flavour,
+    hasHistory: true,
+    gpuResource: options.gpuResource,
+  });
+  let site = options.flavour && toSite(options.flavour);
+
+  /** The families give -x and exit statuses different meanings, so neither may be assumed. */
+  async function atSite<Value>(ask: (site: Site) => Promise<Answer<Value>>): Promise<Answer<Value>> {
+    if (!site) {
+      const { flavour, result } = await askFlavour(run);
+      if (!flavour)
+        return { outcome: "unanswered", message: hasRun(result) ? NOT_PBS : explainFailure("qstat", result) };
+      site = toSite(flavour);
+    }
+    return ask(site);
+  }
+
   return {
     submit: (request) => submit(host, run, request),
-    async query(jobs) {
-      if (jobs.length === 0) return { outcome: "answered", jobs: [] };
-      if (!site) {
-        // The families give -x and exit statuses different meanings, so neither may be assumed.
-        const { flavour, result } = await askFlavour(run);
-        const message = hasRun(result) ? NOT_PBS : explainFailure("qstat", result);
-        if (!flavour) return { outcome: "unanswered", message };
-        site = { run, flavour, hasHistory: true };
-      }
-      return query(host, site, jobs);
-    },
+    query: async (jobs) =>
+      jobs.length === 0 ? { outcome: "answered", jobs: [] } : atSite((site) => query(host, site, jobs)),
     cancel: (jobs) => act(run, "qdel", jobs),
     hold: (jobs) => act(run, "qhold", jobs),
     release: (jobs) => act(run, "qrls", jobs),
     limits: () => limits(run),
-    inventory: () => inventory(run, options),
+    async inventory() {
+      const captured = await atSite((site) => capture(site, { only: "nodes" }));
+      return captured.outcome === "answered" ? readSurvey(captured.files, options) : captured;
+    },
+    capture: (scope) => atSite((site) => capture(site, scope)),
+    history: (query) => atSite((site) => history(site, query)),
     ping: (daemon) => ping(run, daemon),
   };
 }

@@ -1,5 +1,6 @@
 import type { Acknowledgement, DaemonHealth, JobAddress } from "@hpc/core";
 import { explainFailure, inChunks, messageLines, type Run } from "./commands.ts";
+import { askFlavour, hasRun, NOT_PBS } from "./flavour.ts";
 import { formatAddress, parseJobId } from "./job-id.ts";
 import { readAttributes } from "./records.ts";
 import { readInteger } from "./units.ts";
@@ -44,7 +45,10 @@ export async function ping(run: Run, daemon?: { host: string; port?: number }): 
   const milliseconds = Math.round(performance.now() - start);
   const health = { name: "server", host: server ?? daemon?.host ?? null, milliseconds };
   const state = attributes.get("server_state");
-  if (!state) return [{ ...health, answered: false, message: failure }];
+  if (!state) {
+    const { flavour, result } = await askFlavour(run);
+    return [{ ...health, answered: false, message: !flavour && hasRun(result) ? NOT_PBS : failure }];
+  }
   const scheduling = attributes.get("scheduling") === "True";
   const details = {
     state,
@@ -56,7 +60,7 @@ export async function ping(run: Run, daemon?: { host: string; port?: number }): 
   return [{ ...health, answered: true, message, details }];
 }
 
-async function askServer(run: Run, name?: string) {
+export async function askServer(run: Run, name?: string) {
   if (name !== undefined && !/^\w[\w.:-]*$/.test(name))
     return {
       attributes: new Map<string, string>(),

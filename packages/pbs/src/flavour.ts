@@ -11,7 +11,7 @@ const VERSIONS: readonly [RegExp, Flavour][] = [
 ];
 
 export const NOT_PBS =
-  "qstat --version names neither PBS Pro nor Torque. Set the option qstat to PBS's own, or flavour to pro or torque.";
+  "qstat --version names neither PBS Pro nor Torque, so this qstat may be Grid Engine's. Set the option qstat to PBS's own, or flavour to pro or torque.";
 
 export async function detect(host: Host): Promise<boolean> {
   const found = await Promise.all(["qsub", "qstat"].map((command) => hasCommand(host, command)));

@@ -7,6 +7,7 @@ import { optionsSchema, type PbsOptions, pin } from "./options.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -69,6 +70,8 @@ export const pbs: Scheduler<PbsOptions> = {
   readLog,
   // Without cgroups, Torque enforces mem by refusing allocations.
   readFailure: readAllocationFailure,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   detect,
   pin,
   probe,

@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
-import { createReplayHost, testScheduler } from "@hpc/testkit";
+import { readdirSync, readFileSync } from "node:fs";
+import { testScheduler } from "@hpc/testkit";
 import { expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
 import { recordingsOf } from "../fixtures/recordings.ts";
@@ -8,6 +8,7 @@ import { pbs } from "./index.ts";
 const recorded = (flavour) =>
   recordingsOf(flavour)
     .all("inventory")
+    .concat(recordingsOf(flavour).all("version"))
     .map((each) => ({ ...each, command: each.command.replace(" -F json", "") }));
 const block = (heading, lines) =>
   `${heading}\n${lines
@@ -50,6 +51,7 @@ testScheduler(pbs, {
     {
       title: "GPUs, ranges of cores, and queues that have nodes of their own",
       exchanges: [
+        recordingsOf("pro").one("version"),
         {
           command: "pbsnodes -a",
           stdout:
@@ -87,13 +89,30 @@ testScheduler(pbs, {
   ],
 });
 
-const snapshot = sharedPath("corpus/pbs/snapshot-torque-gridpp-2012/pbsnodes_a.txt");
+const snapshot = sharedPath("corpus/pbs/snapshot-torque-gridpp-2012");
+const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
 
-test.skipIf(!snapshot)("another site's 829 nodes", async () => {
-  const stdout = readFileSync(snapshot, "utf8");
-  const queues = recorded("torque").filter(({ command }) => command.startsWith("qstat"));
-  const host = createReplayHost([{ command: "pbsnodes -a", stdout }, ...queues]);
-  const { nodes } = await pbs.connect({ host }).inventory();
-  expect([nodes.length, nodes.filter(({ available }) => !available).length]).toEqual([829, 10]);
-  expect(nodes.reduce((sum, { cpus }) => sum + cpus.used, 0)).toBe(stdout.match(/ \d+\/\d+/g).length);
+// The totals were counted with awk.
+test.skipIf(!snapshot)("another site's 829 nodes, saved as tables", () => {
+  const files = Object.fromEntries(
+    readdirSync(snapshot).map((name) => [name, readFileSync(`${snapshot}/${name}`, "utf8")]),
+  );
+  const { cluster, nodes, partitions, jobs, warnings } = pbs.readSurvey(files);
+  const hosts = jobs.flatMap((job) => job.hosts ?? []);
+  expect({
+    cluster,
+    warnings,
+    nodes: [nodes.length, sum(nodes, (node) => !node.available)],
+    cores: [sum(nodes, (node) => node.cpus.total), sum(nodes, (node) => node.cpus.used)],
+    placed: sum(hosts, (host) => host.cores.length),
+    queues: [partitions.length, sum(partitions, (queue) => !queue.available)],
+    jobs: [sum(jobs, (job) => job.state === "RUNNING"), sum(jobs, (job) => job.state === "QUEUED")],
+  }).toEqual({
+    cluster: "lcgbatch02.gridpp.rl.ac.uk",
+    nodes: [829, 10],
+    cores: [7872, 7629],
+    placed: 7629,
+    queues: [22, 5],
+    jobs: [7588, 3366],
+  });
 });

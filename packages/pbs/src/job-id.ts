@@ -20,6 +20,14 @@ export function wholeId({ number, isArray, suffix }: JobId): string {
   return `${number}${isArray ? "[]" : ""}${suffix}`;
 }
 
+export function isWholeArray(id: JobId): boolean {
+  return id.isArray && id.taskIndex === undefined;
+}
+
+export function formatId(id: JobId): string {
+  return formatAddress({ schedulerJobId: wholeId(id), taskIndex: id.taskIndex });
+}
+
 export function formatAddress({ schedulerJobId, taskIndex }: JobAddress): string {
   return taskIndex === undefined ? schedulerJobId : schedulerJobId.replace("[]", `[${taskIndex}]`);
 }

@@ -1,4 +1,5 @@
 import { Memory, type NodeInfo } from "@hpc/core";
+import { readCoreMap } from "./allocations.ts";
 import { type Block, readList } from "./blocks.ts";
 import type { PbsOptions } from "./options.ts";
 import { readInteger, readSize } from "./units.ts";
@@ -63,7 +64,7 @@ function torqueAmounts(attributes: Block["attributes"]): Amounts {
   const gpuStates = attributes.get("gpu_status")?.match(/gpu_state=\w+/g);
   const load = Number.parseFloat(status("loadave") ?? "");
   return {
-    cpus: cpus === undefined ? undefined : { total: cpus, used: countBusyCores(attributes.get("jobs")) },
+    cpus: cpus === undefined ? undefined : { total: cpus, used: readCoreMap(attributes.get("jobs")).length },
     memory: memory && {
       total: memory,
       consumed: withSwap && left && Memory.bytes(Math.max(0, withSwap.bytes - left.bytes)),
@@ -80,13 +81,4 @@ function torqueAmounts(attributes: Block["attributes"]): Amounts {
 function listGpus(total: number | undefined, used: number | undefined, model?: string): NodeInfo["gpus"] {
   if (total === undefined) return undefined;
   return total > 0 ? [{ model: model ?? null, total, used }] : [];
-}
-
-/** Reads `0/12.head, 1/12.head`, or the newer `0-3,6/12.head,4/13.head`. */
-function countBusyCores(jobs = ""): number {
-  const ranges = [...jobs.matchAll(/([\d,-]+)\/[^,\s]+/g)].flatMap(([, list]) => readList(list));
-  return ranges.reduce((sum, range) => {
-    const [first = 0, last = first] = range.split("-").map(Number);
-    return sum + last - first + 1;
-  }, 0);
 }

@@ -1,7 +1,8 @@
+import type { Answer } from "@hpc/core";
 import { explainFailure, inChunks, messageLines, type Run } from "./commands.ts";
-import { type JobId, names, parseJobId } from "./job-id.ts";
+import { formatId, isWholeArray, type JobId, names, parseJobId } from "./job-id.ts";
 import type { Flavour } from "./options.ts";
-import { type JobRecord, parseFull, parseXml } from "./records.ts";
+import { type JobRecord, type Listing, parseFull, parseXml } from "./records.ts";
 import { formatDate } from "./units.ts";
 
 /** One server, and what has been learned of it. */
@@ -10,12 +11,15 @@ export interface Site {
   flavour: Flavour;
   /** PBS Pro keeps ended jobs only if told to. Where it does not, asking for them hides the live ones too. */
   hasHistory: boolean;
+  gpuResource?: string;
 }
 
 export type Failure = { outcome: "unanswered"; message: string };
 
 /** `unexplained` holds the ids that were neither listed nor said to be unknown. */
 export type Lookup = { outcome: "answered"; records: JobRecord[]; unexplained: string[] } | Failure;
+
+const CUT_OFF: Failure = { outcome: "unanswered", message: "The output of qstat was cut off." };
 
 const NO_HISTORY = /not configured to maintain job history/;
 const FINISHED = /Job has finished, use -x/;
@@ -32,9 +36,20 @@ export async function lookUp(site: Site, ids: Iterable<string>): Promise<Lookup>
   }
   return {
     outcome: "answered",
-    records: answers.flatMap(({ records }) => records),
+    records: distinct(answers.flatMap(({ records }) => records)),
     unexplained: answers.flatMap(({ unexplained }) => unexplained),
   };
+}
+
+/** Everyone's jobs and tasks, in one call. Torque lists those that have just ended whether asked or not. */
+export async function listAll(site: Site, { ended }: { ended: boolean }): Promise<Answer<Listing>> {
+  const result = await (ended
+    ? withHistory(site, "qstat", (history) => flags(site, history))
+    : site.run("qstat", flags(site, false)));
+  if (result.outcome !== "exited" || result.exitCode !== 0 || NO_SERVER.test(result.stderr))
+    return { outcome: "unanswered", message: explainFailure("qstat", result) };
+  const listing = parse(site, result.stdout);
+  return listing.isCutOff ? CUT_OFF : { outcome: "answered", ...listing };
 }
 
 /** The ids of a user's jobs. `qstat -u` would switch to a table that clips them. */
@@ -65,17 +80,26 @@ export function indexById<Item extends { id: JobId }>(items: readonly Item[]): (
   };
 }
 
+/** Two ids may name one job. */
+export function distinct(records: readonly JobRecord[]): JobRecord[] {
+  return [...new Map(records.map((record) => [formatId(record.id), record])).values()];
+}
+
+/** To Torque, -x means XML. Without -t, it answers an array's id with every job that it has. */
+function flags({ flavour }: Site, history: boolean): string[] {
+  return flavour === "torque" ? ["-t", "-x"] : [...(history ? ["-x"] : []), "-t", "-f"];
+}
+
+function parse({ flavour }: Site, stdout: string): Listing {
+  return (flavour === "torque" ? parseXml : parseFull)(stdout);
+}
+
 async function lookUpChunk(site: Site, ids: string[]): Promise<Lookup> {
-  // To Torque, -x means XML. Without -t, it answers an array's id with every job that it has.
-  const isTorque = site.flavour === "torque";
-  const result = await withHistory(site, "qstat", (history) => [
-    ...(isTorque ? ["-t", "-x"] : [...(history ? ["-x"] : []), "-t", "-f"]),
-    ...ids,
-  ]);
+  const result = await withHistory(site, "qstat", (history) => [...flags(site, history), ...ids]);
   if (result.outcome !== "exited" || NO_SERVER.test(result.stderr))
     return { outcome: "unanswered", message: explainFailure("qstat", result) };
-  const { records, isCutOff } = (isTorque ? parseXml : parseFull)(result.stdout);
-  if (isCutOff) return { outcome: "unanswered", message: "The output of qstat was cut off." };
+  const { records, isCutOff } = parse(site, result.stdout);
+  if (isCutOff) return CUT_OFF;
 
   const unknown = messageLines(result.stderr).flatMap(
     (line) => parseJobId(UNKNOWN.exec(line)?.[1] ?? "") ?? [],
@@ -89,7 +113,7 @@ async function lookUpChunk(site: Site, ids: string[]): Promise<Lookup> {
 
 /** Whether an id is accounted for: an array that is listed must have all its tasks beside it. */
 function isWhole(found: readonly (Pick<JobRecord, "id"> & Partial<JobRecord>)[]): boolean {
-  const array = found.find(({ id, attributes }) => attributes && id.isArray && id.taskIndex === undefined);
+  const array = found.find(({ id, attributes }) => attributes && isWholeArray(id));
   if (!array) return found.length > 0;
   const range = array.attributes?.get("array_indices_submitted") ?? "";
   const [, first = 0, last = 0, step = 1] = /^(\d+)-(\d+)(?::(\d+))?$/.exec(range) ?? [];

@@ -1,8 +1,8 @@
 import type { Host, JobQuery, JobReport, QueryResult } from "@hpc/core";
-import { formatAddress, parseJobId, wholeId } from "./job-id.ts";
+import { parseJobId } from "./job-id.ts";
 import { indexById, lookUp, type Site, selectJobs } from "./qstat.ts";
 import type { JobRecord } from "./records.ts";
-import { toReport, upstreamsOf } from "./reports.ts";
+import { hasEnded, toReports, upstreamsOf } from "./reports.ts";
 
 export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): Promise<QueryResult> {
   // Anything else would be taken for an option or a queue.
@@ -13,18 +13,10 @@ export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): 
   const answer = await lookUp(site, [...asked, ...own]);
   if (answer.outcome === "unanswered") return answer;
 
-  const records = [...new Map(answer.records.map((record) => [idOf(record), record])).values()];
+  const { records, unexplained } = answer;
   const reports = toReports(site, records);
-  const find = indexById(records);
-  for (const spelling of new Set(asked)) {
-    for (const record of find(spelling)) {
-      const report = reports.get(record);
-      if (report && spelling !== report.schedulerJobId)
-        report.aliases = [...(report.aliases ?? []), spelling];
-    }
-  }
+  noteAliases(reports, asked);
   await noteDeadEnds(site, records, reports);
-  const { unexplained } = answer;
   return {
     outcome: "answered",
     jobs: [...reports.values()],
@@ -34,16 +26,14 @@ export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): 
   };
 }
 
-/** An array's own record is left out: its exit status is only that of the last task to end. */
-function toReports(site: Site, records: readonly JobRecord[]): Map<JobRecord, JobReport> {
-  const byId = new Map(records.map((record) => [idOf(record), record]));
-  return new Map(
-    records.flatMap((record) => {
-      if (record.id.isArray && record.id.taskIndex === undefined) return [];
-      const report = toReport(record, site, record.id.isArray ? byId.get(wholeId(record.id)) : undefined);
-      return report ? [[record, report]] : [];
-    }),
-  );
+/** Adds the spellings by which jobs were asked for. */
+export function noteAliases(reports: ReadonlyMap<JobRecord, JobReport>, asked: readonly string[]): void {
+  const find = indexById([...reports].map(([{ id }, report]) => ({ id, report })));
+  for (const spelling of new Set(asked)) {
+    for (const { report } of find(spelling)) {
+      if (spelling !== report.schedulerJobId) report.aliases = [...(report.aliases ?? []), spelling];
+    }
+  }
 }
 
 /** Both families can leave a job held for good on one that has gone, and neither says so. */
@@ -56,7 +46,6 @@ async function noteDeadEnds(site: Site, records: JobRecord[], reports: Map<JobRe
   );
   if (more.outcome === "unanswered") return;
   const find = indexById([...records, ...more.records]);
-  const hasEnded = ({ attributes }: JobRecord) => /^[FXC]$/.test(attributes.get("job_state") ?? "");
   const gone = new Set(upstreams.filter((id) => !more.unexplained.includes(id) && find(id).every(hasEnded)));
   for (const [record, report] of reports) {
     const upstream = upstreamsOf(record).find((id) => gone.has(id));
@@ -64,10 +53,6 @@ async function noteDeadEnds(site: Site, records: JobRecord[], reports: Map<JobRe
     report.reason = `It waits for job ${upstream}, which ended without releasing it.`;
     report.remedy = "Cancel it, and submit it again without that dependency.";
   }
-}
-
-function idOf({ id }: JobRecord): string {
-  return formatAddress({ schedulerJobId: wholeId(id), taskIndex: id.taskIndex });
 }
 
 function earliest(jobs: readonly JobQuery[]): Date | undefined {

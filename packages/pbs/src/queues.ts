@@ -6,16 +6,16 @@ import { readInteger, readSize, readTime } from "./units.ts";
 /** A limit that the queue does not set is the server's. */
 export function describeQueue(
   { name, attributes }: Block,
-  server: Block,
+  server: Block | undefined,
   options: PbsOptions,
 ): PartitionInfo {
   const isOn = (key: string) => attributes.get(key) === "True";
-  const setting = (key: string) => attributes.get(key) ?? server.attributes.get(key);
+  const setting = (key: string) => attributes.get(key) ?? server?.attributes.get(key);
   return {
     name,
     available: isOn("enabled") && isOn("started"),
     rawState: `${isOn("enabled") ? "enabled" : "disabled"},${isOn("started") ? "started" : "stopped"}`,
-    isDefault: server.attributes.get("default_queue") === name,
+    isDefault: server && server.attributes.get("default_queue") === name,
     restricted: ["from_route_only", "acl_user_enable", "acl_group_enable"].some(isOn),
     maxTime: readTime(setting("resources_max.walltime")),
     defaultTime: readTime(setting("resources_default.walltime")),
@@ -31,12 +31,13 @@ export function describeQueue(
 /** The queues whose jobs can reach a node, those that only route them included. */
 export function queuesOf(node: Block, queues: readonly Block[]): string[] {
   const isRouter = ({ attributes }: Block) => /^r/i.test(attributes.get("queue_type") ?? "");
+  const routers = queues.filter(isRouter);
   const reached = new Set(
     queues.filter((queue) => !isRouter(queue) && serves(node, queue)).map(({ name }) => name),
   );
   // A set's iterator also visits what is added on the way.
   for (const destination of reached) {
-    for (const { name, attributes } of queues) {
+    for (const { name, attributes } of routers) {
       const targets = readList(attributes.get("route_destinations"));
       if (targets.some((target) => target.replace(/@.*/, "") === destination)) reached.add(name);
     }

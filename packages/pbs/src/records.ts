@@ -8,6 +8,8 @@ export interface JobRecord {
 
 export interface Listing {
   records: JobRecord[];
+  /** How many records have no id or no state. */
+  malformed: number;
   /** The last record lacks its end. */
   isCutOff: boolean;
 }
@@ -18,7 +20,8 @@ const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"'
 export function parseFull(output: string): Listing {
   const blocks = output.split(/(?:^|(?<=\n))Job Id: */).slice(1);
   const records = blocks.flatMap((block) => toRecord(/^\S*/.exec(block)?.[0], readAttributes(block)));
-  return { records, isCutOff: blocks.length > 0 && !/\n\r?\n/.test(blocks.at(-1) ?? "") };
+  const isCutOff = blocks.length > 0 && !/\n\r?\n/.test(blocks.at(-1) ?? "");
+  return { records, malformed: blocks.length - records.length, isCutOff };
 }
 
 /** The lines under a heading. A long value is wrapped with a tab, and some hold raw line breaks. */
@@ -37,12 +40,19 @@ export function readAttributes(block: string): Map<string, string> {
  * ill-formed, so an XML parser would lose every job for the fault of one.
  */
 export function parseXml(output: string): Listing {
-  const records = [...output.matchAll(/<Job>(.*?)<\/Job>/gs)].flatMap(([, body = ""]) => {
+  const bodies = output.split("<Job>").slice(1);
+  const records = bodies.flatMap((body) => {
+    // Where one job runs into the next, the state may be either's.
+    if (!body.includes("</Job>") || body.split("<job_state>").length > 2) return [];
     const attributes = new Map(readElements(body));
     return toRecord(attributes.get("Job_Id"), attributes);
   });
   const opened = Math.max(output.lastIndexOf("<?xml"), output.lastIndexOf("<Data>"));
-  return { records, isCutOff: opened > output.lastIndexOf("</Data>") };
+  return {
+    records,
+    malformed: bodies.length - records.length,
+    isCutOff: opened > output.lastIndexOf("</Data>"),
+  };
 }
 
 function readElements(xml: string, prefix = ""): [string, string][] {

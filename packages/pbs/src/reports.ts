@@ -1,7 +1,8 @@
 import { isTerminal, type JobReport } from "@hpc/core";
 import { readEnding } from "./endings.ts";
-import { wholeId } from "./job-id.ts";
+import { isWholeArray, wholeId } from "./job-id.ts";
 import type { Flavour } from "./options.ts";
+import type { Site } from "./qstat.ts";
 import type { JobRecord } from "./records.ts";
 import { TOKEN_VARIABLE } from "./runtime.ts";
 import { readDate, readInteger, readSize, readTime } from "./units.ts";
@@ -24,14 +25,26 @@ const LIVE = new Map<string, Standing>([
   ["U", { state: "RUNNING", reason: "It is suspended while its workstation is busy." }],
 ]);
 
-const TOKEN = new RegExp(`(?:^|,)${TOKEN_VARIABLE}=([a-z0-9-]+)(?:,|$)`);
+const TOKEN = new RegExp(`(?:^|,)${TOKEN_VARIABLE}=([a-z0-9-]+)(?=,|$)`);
+const WORKING_FOLDER = /(?:^|,)PBS_O_WORKDIR=(.*?)(?=,\w+=|$)/;
+
+type Dialect = Pick<Site, "flavour" | "hasHistory" | "gpuResource">;
+
+/** An array's own record is left out: its exit status is only that of the last task to end. */
+export function toReports(site: Dialect, records: readonly JobRecord[]): Map<JobRecord, JobReport> {
+  const arrays = new Map(
+    records.filter(({ id }) => isWholeArray(id)).map((each) => [wholeId(each.id), each]),
+  );
+  return new Map(
+    records.flatMap((record) => {
+      const report = !isWholeArray(record.id) && toReport(record, site, arrays.get(wholeId(record.id)));
+      return report ? [[record, report]] : [];
+    }),
+  );
+}
 
 /** What a record says. `array` is the record of a task's array. Null when it proves nothing. */
-export function toReport(
-  record: JobRecord,
-  site: { flavour: Flavour; hasHistory: boolean },
-  array?: JobRecord,
-): JobReport | null {
+export function toReport(record: JobRecord, site: Dialect, array?: JobRecord): JobReport | null {
   const { id, attributes } = record;
   const rawState = attributes.get("job_state") ?? "";
   const standing = ENDED[site.flavour].includes(rawState)
@@ -61,12 +74,24 @@ export function toReport(
     startedAt: isQueued || !hasRun(record) ? undefined : readDate(first("stime", "start_time")),
     finishedAt: isTerminal(standing.state) ? readDate(first("obittime", "comp_time", "mtime")) : undefined,
     estimatedStartAt: isQueued ? readDate(first("estimated.start_time")) : undefined,
-    ...readResources(attributes),
-    cwd: first("init_work_dir") ?? /(?:^|,)PBS_O_WORKDIR=(.*?)(?=,\w+=|$)/.exec(variables ?? "")?.[1],
+    ...readResources(attributes, site.gpuResource),
+    cwd: first("init_work_dir") ?? WORKING_FOLDER.exec(variables ?? "")?.[1],
     stdoutPath: join === "eo" ? stderrPath : stdoutPath,
     stderrPath: join === "oe" ? stdoutPath : stderrPath,
   };
   return Object.fromEntries(Object.entries(report).filter(([, value]) => value !== undefined)) as JobReport;
+}
+
+/** All that a report reads of a job's variables. */
+export function reportedVariables(list: string): string {
+  return [TOKEN, WORKING_FOLDER]
+    .flatMap((pattern) => pattern.exec(list)?.[0].replace(/^,/, "") ?? [])
+    .join(",");
+}
+
+/** A state that ends a job in one family means nothing in the other. */
+export function hasEnded({ attributes }: JobRecord): boolean {
+  return Object.values(ENDED).some((states) => states.includes(attributes.get("job_state") ?? ""));
 }
 
 /** The jobs that a held job still waits for. */
@@ -119,7 +144,7 @@ function hasRun({ id, attributes }: JobRecord): boolean {
 }
 
 /** PBS counts memory over the whole job, and reports count it by node. */
-function readResources(attributes: Attributes): Partial<JobReport> {
+function readResources(attributes: Attributes, gpuResource = "ngpus"): Partial<JobReport> {
   const asked = (name: string) => attributes.get(`Resource_List.${name}`);
   const nodes = readInteger(asked("nodect")) || undefined;
   const perNode = (name: string) =>
@@ -130,7 +155,7 @@ function readResources(attributes: Attributes): Partial<JobReport> {
   return {
     nodes,
     cpus: readInteger(asked("ncpus") ?? asked("procs")) ?? total(perNode("ppn")),
-    gpus: readInteger(asked("ngpus")) ?? total(perNode("gpus")),
+    gpus: readInteger(asked(gpuResource)) ?? total(perNode("gpus")),
     mem,
     memPerCpu: mem ? undefined : readSize(asked("pmem")),
     time: readTime(asked("walltime")),
