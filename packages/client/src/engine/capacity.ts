@@ -1,44 +1,22 @@
-import { posix } from "node:path";
+import { createAnswers, type SharedAnswers } from "./answers.ts";
 import type { Cluster, Engine } from "./engine.ts";
 import { sharedPath } from "./poll.ts";
 
 /** How long what the scheduler said of its capacity serves every submission. */
 const CAPACITY_MS = 60_000;
 
-const memos = new WeakMap<Cluster, Record<string, { at: number; value: unknown }>>();
+const answersOf = new WeakMap<Cluster, SharedAnswers>();
 
-/** Asks once in a while, whatever the number of jobs and processes. The file is a cache, so trouble with it is ignored. */
+/** Asks once in a while, whatever the number of jobs and processes. The answer has been through JSON, and is null on failure. */
 export async function shared<Value>(
   engine: Engine,
   cluster: Cluster,
   key: string,
   ask: () => Promise<Value | null>,
 ): Promise<Value | null> {
-  const host = engine.hostOf(null);
   const stem = sharedPath(engine, cluster);
-  const path = stem && `${stem}.capacity`;
-  const isFresh = (entry?: { at: number }) =>
-    entry !== undefined && Math.abs(engine.world.now() - entry.at) < CAPACITY_MS;
-  const memo = memos.get(cluster) ?? {};
-  memos.set(cluster, memo);
-  if (path && !isFresh(memo[key])) {
-    const stored = await host
-      .readText(path)
-      .then((text) => JSON.parse(text ?? "{}"))
-      .catch(() => ({}));
-    for (const name in stored) if (!isFresh(memo[name])) memo[name] = stored[name];
-  }
-  if (!isFresh(memo[key])) {
-    const value = await ask().catch(() => null);
-    memo[key] = { at: engine.world.now(), value: JSON.parse(JSON.stringify(value)) };
-    const fresh = JSON.stringify(
-      Object.fromEntries(Object.entries(memo).filter(([, entry]) => isFresh(entry))),
-    );
-    if (path)
-      await host
-        .makeDirectory(posix.dirname(path))
-        .then(() => host.write(path, fresh))
-        .catch(() => {});
-  }
-  return memo[key]?.value as Value | null;
+  const answers =
+    answersOf.get(cluster) ?? createAnswers(engine.world, engine.hostOf(null), stem && `${stem}.answers`);
+  answersOf.set(cluster, answers);
+  return answers.get(key, CAPACITY_MS, async () => JSON.parse(JSON.stringify(await ask().catch(() => null))));
 }

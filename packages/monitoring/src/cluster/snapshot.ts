@@ -18,7 +18,7 @@ export interface Snapshot {
   warnings: string[];
 }
 
-/** `used + stranded + free + offline` is `total`. */
+/** `used + stranded + free + offline` is `total`, unless the node is oversubscribed. */
 export interface Capacity {
   total: number | null;
   /** Reserved by jobs. */
@@ -63,8 +63,10 @@ export interface PartitionStatus {
     memoryPerCpuBytes: number | null;
   };
   nodes: { total: number | null; available: number | null };
+  /** Of all its nodes together. */
   load: number | null;
   jobs: { running: number | null; queued: number | null };
+  /** `free` includes the stranded. */
   cpus: { total: number | null; used: number | null; free: number | null; unavailable: number | null };
 }
 
@@ -105,7 +107,10 @@ export interface QueueEntry {
 export interface GpuSummary {
   total: number | null;
   used: number | null;
+  /** Not reserved, on nodes that take jobs. */
   available: number | null;
+  /** Those of `available` whose nodes have no CPU or memory left. */
+  stranded: number | null;
   /** `used` as a share of `total`, from 0 to 1. */
   utilization: number | null;
   /** The nodes that have GPUs. */
@@ -115,6 +120,7 @@ export interface GpuSummary {
     total: number;
     used: number | null;
     available: number | null;
+    stranded: number | null;
     utilization: number | null;
   }[];
 }
