@@ -10,22 +10,22 @@ import { packAll } from "./tarballs.mjs";
 const sandbox = await createSandbox();
 const tarballs = await packAll(sandbox);
 
-/** @type {string | undefined} */
-let hpc;
-for (const [way, install] of Object.entries(CLI_INSTALLS)) {
-  await check(`hpc repairs a job after ${way}`, async () => {
-    const installed = await install(sandbox, tarballs);
-    hpc ??= installed;
-    await repairsAJob(sandbox, installed);
-  });
-}
-await check("the example plugin conforms, and runs a job beside one that fails to load", async () => {
-  if (!hpc) throw new Error("No install of hpc succeeded.");
-  await runsOnThePlugin(sandbox, hpc, await installPlugin(sandbox, tarballs));
-});
-for (const name of LIBRARIES) {
-  await check(`@hpc/${name} type-checks and runs alone`, () => runsItsExample(sandbox, tarballs, name));
-}
+// Each install has a folder of its own, and spends much of its time waiting for Slurm.
+await Promise.all([
+  ...Object.entries(CLI_INSTALLS).map(([way, install], at) =>
+    check(`hpc repairs a job after ${way}`, async () => {
+      const hpc = await install(sandbox, tarballs);
+      await repairsAJob(sandbox, hpc);
+      if (at > 0) return;
+      await check("the example plugin conforms, and runs a job beside one that fails to load", async () =>
+        runsOnThePlugin(sandbox, hpc, await installPlugin(sandbox, tarballs)),
+      );
+    }),
+  ),
+  ...LIBRARIES.map((name) =>
+    check(`@hpc/${name} type-checks and runs alone`, () => runsItsExample(sandbox, tarballs, name)),
+  ),
+]);
 
 if (process.exitCode) console.error(`The installs are kept in ${sandbox.root}.`);
 else rmSync(sandbox.root, { recursive: true, force: true, maxRetries: 5 });

@@ -7,6 +7,9 @@ for (const key of Object.keys(process.env)) {
   if (key.startsWith("HPC_") && !/^HPC_(REQUIRE_LIVE$|TEST_)/.test(key)) delete process.env[key];
 }
 
+// Node reads these certificates at every start, which doubles its cost, and no test leaves this machine.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const folder = mkdtempSync(join(inject("scratchRoot"), "file-"));
 process.env.HPC_HOME = join(folder, "home");
 process.env.HPC_CONFIG = join(folder, "config.yaml");
