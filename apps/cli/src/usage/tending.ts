@@ -1,6 +1,7 @@
 import type { Definition } from "./definition.ts";
 import { CHANGE_FLAGS } from "./job-flags.ts";
 import { TIMEOUT } from "./submitting.ts";
+import { QUEUE_FILTERS } from "./viewing.ts";
 
 const IDS = "Name a job by its id, the start of it, or the scheduler's id.";
 
@@ -53,10 +54,11 @@ export const WATCHING: readonly Definition[] = [
 export const STEERING: readonly Definition[] = [
   {
     name: "cancel",
-    operands: "<id...>",
-    summary: "cancel jobs; they are not retried",
-    details: IDS,
-    examples: ["hpc cancel k3v9 m2x7"],
+    operands: "[id...]",
+    summary: "cancel jobs, by id or by filter; they are not retried",
+    details: `${IDS} It need not be one that hpc submitted. A filter shows its jobs, and asks first.`,
+    flags: [...QUEUE_FILTERS, { usage: "-y, --yes", help: "do not ask" }],
+    examples: ["hpc cancel k3v9 m2x7", "hpc cancel 8503 8504_7", "hpc cancel --state queued --name 'sweep*'"],
     load: () => import("../commands/cancel.ts"),
   },
   {

@@ -90,9 +90,12 @@ export function createAnswers(world: World, host: Host, folder: string | null): 
   async function store(directory: string, path: string, entry: Entry): Promise<void> {
     const isNew = !(await host.stat(path));
     await host.write(path, JSON.stringify(entry));
-    for (const name of (isNew && (await host.list(directory))) || []) {
+    // Some keys come only once, so a new one is the time to clear old files away.
+    const now = isNew ? (await host.stat(path))?.modifiedAt : undefined;
+    if (now === undefined) return;
+    for (const name of (await host.list(directory)) ?? []) {
       const info = await host.stat(`${directory}/${name}`);
-      if (info && world.now() - info.modifiedAt > UNUSED_MS) await host.remove(`${directory}/${name}`);
+      if (info && now - info.modifiedAt > UNUSED_MS) await host.remove(`${directory}/${name}`);
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Client, JobStatus } from "@hpc/client";
+import type { Client } from "@hpc/client";
 import { type JobAddress, NotFoundError, SchedulerError } from "@hpc/core";
 import type { Station } from "./station.ts";
 import { groupBy } from "./totals.ts";
@@ -11,13 +11,13 @@ export async function splitTracked(
 ): Promise<{ tracked: string[]; others: JobAddress[] }> {
   const active = (await client.list({ scheduler: scheduler.name })).filter((job) => job.host === host.alias);
   if (!active.length) return { tracked: [], others: [...addresses] };
-  const byId = new Map(active.map((job) => [job.id, job]));
-  const bySchedulerId = new Map(active.map((job) => [job.schedulerJobId, job]));
-  // The index also knows ended jobs and other clusters' jobs, whose ids may be the same.
-  const ownerOf = async (name: string): Promise<JobStatus | undefined> => {
+  const activeIds = new Set(active.map((job) => withoutTask(job.id)));
+  const latest = new Map(active.map((job) => [job.schedulerJobId, withoutTask(job.id)]));
+  const ownerOf = async (name: string): Promise<string | undefined> => {
     try {
-      const { id } = await client.get(name);
-      return byId.get(id) ?? byId.get(id.replace(/\.\d+$/, ""));
+      // The index also knows ended jobs and other clusters' jobs, whose ids may be the same.
+      const id = withoutTask((await client.get(name)).id);
+      return activeIds.has(id) ? id : undefined;
     } catch (error) {
       if (error instanceof NotFoundError) return undefined;
       throw error;
@@ -27,17 +27,21 @@ export async function splitTracked(
   const tracked: string[][] = [];
   const others: JobAddress[][] = [];
   for (const [id, some] of groupBy(addresses, ({ schedulerJobId }) => [schedulerJobId])) {
-    // Jobs that were submitted together share one array, and only the index names them all at once.
-    const owner = (await ownerOf(id)) ?? bySchedulerId.get(id);
+    const owner = latest.get(id) ?? (await ownerOf(id));
     const tasks = some.flatMap(({ taskIndex }) => (taskIndex === undefined ? [] : `${id}_${taskIndex}`));
     if (!owner) others.push(some);
-    else if (!tasks[0]) tracked.push([owner.id]);
+    else if (!tasks[0]) tracked.push([owner]);
     else if (await ownerOf(tasks[0])) tracked.push(tasks);
     else {
       throw new SchedulerError(
-        `${id} is hpc's job ${owner.id}, whose tasks cannot be picked by the scheduler's numbers, so nothing was cancelled. Cancel ${owner.id}, or one task as ${owner.id}.N.`,
+        `${id} is hpc's job ${owner}, whose tasks cannot be picked by the scheduler's numbers, so nothing was cancelled. Cancel ${owner}, or one task as ${owner}.N.`,
       );
     }
   }
   return { tracked: [...new Set(tracked.flat())], others: others.flat() };
+}
+
+/** Jobs that were submitted together are the tasks of one. */
+function withoutTask(id: string): string {
+  return id.replace(/\.\d+$/, "");
 }

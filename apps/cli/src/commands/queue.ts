@@ -1,0 +1,14 @@
+import { type FilterFlags, readFilter, withClusterView } from "../cluster-view.ts";
+import type { Action } from "../invocation.ts";
+import { note, printResult } from "../output/terminal.ts";
+import { queueTable } from "../views/queue-table.ts";
+
+export const action: Action<FilterFlags & { expand?: boolean; long?: boolean; source?: string }> = ({
+  flags,
+}) =>
+  withClusterView(flags, async (view) => {
+    const jobs = await view.queue({ ...readFilter(flags), expand: flags.expand });
+    await printResult(flags, jobs, () => queueTable(jobs, flags));
+    if (jobs.length || flags.json) return;
+    note(flags.user || flags.allUsers ? "No jobs." : "No jobs of yours. Add --all-users to see everyone's.");
+  });

@@ -1,0 +1,89 @@
+import { sliceColumns, widthOf } from "@hpc/monitor/text/width";
+import { printable } from "../output/printable.ts";
+import { type Line, paint, toned } from "../output/style.ts";
+import { table } from "../output/table.ts";
+
+/** What stands for a fact that the scheduler lacks. */
+export const UNKNOWN = "?";
+
+const INDENT = "    ";
+const NARROWEST = 10;
+
+export interface Column<Row> {
+  heading: string;
+  cell(row: Row): Line | number | null;
+  /** It gives way when the screen is narrow. */
+  clips?: boolean;
+}
+
+/**
+ * A table that fits the terminal. The last column is free text, which goes under its row when it is too long.
+ * A pipe gets one whole line for each row.
+ */
+export function columnTable<Row>(
+  rows: readonly Row[],
+  columns: readonly (Column<Row> | false | undefined)[],
+  last: { heading: string; text(row: Row): string },
+  width = (process.stdout.isTTY && process.stdout.columns) || Number.POSITIVE_INFINITY,
+): Line[] {
+  if (!rows.length) return [];
+  const shown = columns.filter((column) => !!column);
+  const texts = rows.map((row) => printable(last.text(row)));
+  const cells = [
+    shown.map(({ heading }): Line => toned("dim", heading)),
+    ...rows.map((row) => shown.map(({ cell }) => toLine(cell(row)))),
+  ];
+  const widths = shown.map((_, at) => cells.reduce((most, row) => Math.max(most, widthOfCell(row[at])), 0));
+  const room = () => width - widths.reduce((sum, each) => sum + each + 2, 0);
+  const clipping = shown.flatMap(({ clips }, at) => (clips ? at : []));
+  while (room() < last.heading.length) {
+    const [widest] = clipping.sort((a, b) => (widths[b] ?? 0) - (widths[a] ?? 0));
+    const size = widths[widest ?? -1] ?? 0;
+    if (widest === undefined || size <= NARROWEST) break;
+    widths[widest] = size - 1;
+  }
+
+  const notes = [texts.some(Boolean) ? last.heading : "", ...texts];
+  const fits = notes.map((text) => widthOf(text) <= room());
+  const lines = table(
+    cells.map((row, at) => {
+      const text = (fits[at] && notes[at]) || "";
+      return [...row.map((cell, column) => clip(cell, widths[column] ?? 0)), at ? text : toned("dim", text)];
+    }),
+  );
+  return lines.flatMap((line, at) => {
+    const under = at === 0 || fits[at] ? [] : wrap(notes[at] ?? "", width - INDENT.length);
+    return [line, ...under.map((text) => toned("dim", `${INDENT}${text}`))];
+  });
+}
+
+/** `3/8` */
+export function shareText(
+  part: number | null,
+  total: number | null,
+  show: (amount: number) => string = String,
+): string {
+  return total === null ? UNKNOWN : `${part === null ? UNKNOWN : show(part)}/${show(total)}`;
+}
+
+function toLine(cell: Line | number | null): Line {
+  return typeof cell === "number" ? String(Math.round(cell * 10) / 10) : (cell ?? UNKNOWN);
+}
+
+function widthOfCell(cell: Line | undefined): number {
+  return widthOf(paint(cell ?? "", false));
+}
+
+function clip(cell: Line, width: number): Line {
+  return widthOfCell(cell) <= width ? cell : `${sliceColumns(paint(cell, false), 0, width - 1)}…`;
+}
+
+function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ").filter(Boolean)) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length && widthOf(longer) <= width) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
