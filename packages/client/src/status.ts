@@ -1,4 +1,4 @@
-import type { Cause, Condition, JobState, JsonValue } from "@hpc/core";
+import type { Cause, Condition, JobAddress, JobState, JsonValue } from "@hpc/core";
 
 // The shapes that `--json` prints. Times are ISO 8601 in UTC, and missing values are null.
 
@@ -126,4 +126,35 @@ export interface FailedTask {
 export interface JobDetails extends JobStatus, Neighbours {
   /** The first hundred. */
   failedTasks: FailedTask[];
+}
+
+/** One stay in the scheduler: an attempt of a job or of a task, or all the tasks of one pack. */
+export interface Allotment {
+  /** The job's, or the task's. For a pack, its first task's. */
+  id: string;
+  attempt: number;
+  packedTasks: number | null;
+  address: JobAddress;
+  /** What tells it from another job with the same scheduler id. Null for an adopted job. */
+  token: string | null;
+  state: JobState;
+  cause: Cause | null;
+  submittedAt: string;
+  startedAt: string | null;
+  finishedAt: string | null;
+  partition: string | null;
+  resources: Resources;
+  /** Asked for, over all tasks and nodes. */
+  totalCpus: number | null;
+  recorded: RecordedUse;
+}
+
+/** What hpc's wrapper saw a run use. */
+export interface RecordedUse {
+  cpuSeconds: number | null;
+  peakMemoryBytes: number | null;
+  /** Why the true peak may be higher, as a sentence. */
+  peakDoubt: string | null;
+  diskReadBytes: number | null;
+  diskWrittenBytes: number | null;
 }

@@ -1,4 +1,5 @@
 import type { LogPlace } from "./progress.ts";
+import { isReading, parseReadings, type Readings } from "./readings.ts";
 
 /** What the wrapper wrote of one attempt. The file's existence is the claim, so even an empty one counts. */
 export interface Receipt {
@@ -20,6 +21,8 @@ export interface Receipt {
   unstarted: boolean;
   /** What bash itself said, as when the program died of a signal. */
   notices: string[];
+  /** In a pack, the first task's receipt has those of the whole pack. */
+  readings?: Readings;
   stdout?: LogPlace;
   stderr?: LogPlace;
 }
@@ -33,6 +36,7 @@ const EXIT = new RegExp(String.raw`^exit (\d+) (clean|warned|doubtful) ${TIME}$`
 
 export function parseReceipt(text: string): Receipt {
   const receipt: Receipt = { signals: [], oom: false, unstarted: false, notices: [] };
+  const readings: string[] = [];
   // A line with no end is still being written.
   for (const line of text.split("\n").slice(0, -1)) {
     const [, token = "", schedulerJobId = "", runId = "", restarts, logOffset, startedAt] =
@@ -47,10 +51,11 @@ export function parseReceipt(text: string): Receipt {
     else if (line.startsWith("signal ")) receipt.signals.push(line.slice("signal ".length));
     else if (line === "oom") receipt.oom = true;
     else if (line === "unstarted") receipt.unstarted = true;
+    else if (isReading(line)) readings.push(line);
     // The rest are the wrapper's notes to itself.
     else if (!/^(pid|status) \d+$/.test(line)) receipt.notices.push(line);
   }
-  return receipt;
+  return readings.length ? { ...receipt, readings: parseReadings(readings) } : receipt;
 }
 
 /** Bash writes the locale's decimal mark. */

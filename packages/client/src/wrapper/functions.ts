@@ -123,7 +123,7 @@ _hpc_start() {
   # Bash starts background commands with INT and QUIT ignored.
   trap - INT QUIT
   echo "pid \${BASHPID:-$(exec sh -c 'echo $PPID')}" >&2
-  exec >>"$_hpc_out" 2>>"$_hpc_err" || { echo "unstarted" >&2; exit 73; }
+  exec >>"$_hpc_out" 2>>"$_hpc_err" 9>&- || { echo "unstarted" >&2; exit 73; }
   _hpc_program
 }
 
@@ -151,6 +151,7 @@ _hpc_run_task() {
   _hpc_open_logs
   _hpc_count_oom_kills
   kills_before=$_hpc_kills
+  [ -n "$_hpc_meter" ] || _hpc_start_meter
 
   # Bash says here when the program dies of a signal, which its status cannot tell from an exit above 128.
   {
@@ -171,6 +172,7 @@ _hpc_run_task() {
   _hpc_count_oom_kills
   if [ "$_hpc_kills" != "$kills_before" ]; then echo oom >>"$_hpc_receipt"; _hpc_mark=doubtful; fi
   if [ "$code" -gt 128 ] || _hpc_sees_kill; then _hpc_mark=doubtful; fi
+  [ "$_hpc_pack" -gt 1 ] || _hpc_stop_meter
   _hpc_now
   printf 'exit %s %s %s\\n' "$code" "$_hpc_mark" "$_hpc_time" >>"$_hpc_receipt"
   [ "$code" = 0 ] || _hpc_status=$code

@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { parseJobSpec } from "@hpc/core";
 import fc from "fast-check";
 import { expect, it, onTestFinished } from "vitest";
@@ -252,3 +252,52 @@ it.skipIf(!process.env.HPC_REQUIRE_LIVE && spawnSync("shellcheck", ["--version"]
     ).toMatchObject({ stdout: "", status: 0 });
   },
 );
+
+const hasProc = existsSync(`/proc/${process.pid}/task/${process.pid}/children`);
+
+it.runIf(hasProc)("records a whole pack's CPU time, peak memory and I/O in its first receipt", () => {
+  // Each task holds its memory until a sample has shown it.
+  const hold = `held=$(head -c 20000000 /dev/zero | tr '\\0' x)
+    until grep -Eq 'kib=([2-9][0-9]{4}|[0-9]{6})' "$HPC_JOB_DIR/attempt-1/0.receipt"; do sleep 0.1; done`;
+  const job = wrap({ shell: hold }, { inputs: ["a", "b"], pack: 2 });
+  expect(job.run()).toMatchObject({ status: 0, stderr: "" });
+  const { readings, notices } = job.receipt("attempt-1/0.receipt");
+  expect([notices, readings.sampledAtSeconds, readings.cgroupPeakBytes]).toEqual([[], undefined, undefined]);
+  expect(readings.cpuSeconds).toBeGreaterThan(0);
+  expect(readings.sampledPeakBytes).toBeGreaterThanOrEqual(20e6);
+  expect(readings.readBytes).toBeGreaterThanOrEqual(40e6);
+  expect(job.receipt("attempt-1/1.receipt").readings).toBeUndefined();
+});
+
+it.each([
+  [
+    "0::/slurm/job_7/step_batch",
+    { "slurm/job_7/memory.peak": "4096", "slurm/job_7/cpu.stat": "usage_usec 2000000" },
+  ],
+  [
+    "4:memory:/job_7/step_batch\n2:cpu,cpuacct:/job_7/step_batch\n0::/job_7",
+    { "memory/job_7/memory.max_usage_in_bytes": "4096", "cpuacct/job_7/cpuacct.usage": "2000000000" },
+  ],
+])("reads the counters of the job's topmost cgroup in %j", (membership, files) => {
+  const job = wrap({ cmd: ["true"] });
+  for (const [name, text] of Object.entries({ ...files, membership })) {
+    mkdirSync(dirname(join(job.root, name)), { recursive: true });
+    writeFileSync(join(job.root, name), `${text}\n`);
+  }
+  const script = readFileSync(job.script, "utf8").replaceAll("/sys/fs/cgroup", job.root);
+  writeFileSync(job.script, script.replaceAll("/proc/self/cgroup", join(job.root, "membership")));
+  job.run();
+  expect(job.receipt().readings).toMatchObject({ cgroupPeakBytes: 4096, cgroupCpuSeconds: 2 });
+});
+
+it("reads the last sample of a run that was killed, and times in any locale", () => {
+  const samples = "used age=25 ticks=10 kib=900\nused age=400 ticks=200 kib=1000 rchar=5\n";
+  expect(parseReceipt(samples).readings).toEqual({
+    sampledAtSeconds: 4,
+    cpuSeconds: 2,
+    sampledPeakBytes: 1_024_000,
+    readBytes: 5,
+  });
+  const ended = parseReceipt(`${samples}used\n0m0,250s 0m0,250s\n1m2,000s 0m0,500s\n`);
+  expect(ended).toMatchObject({ notices: [], readings: { cpuSeconds: 63, sampledAtSeconds: undefined } });
+});

@@ -5,6 +5,7 @@ import type { Batch } from "../folder/progress.ts";
 import { type JobRecord, taskIdsOf } from "../folder/record.ts";
 import { GATE_FUNCTIONS, WRAPPER_FUNCTIONS } from "./functions.ts";
 import { splitLogPattern } from "./log-pattern.ts";
+import { METER_FUNCTIONS } from "./meter.ts";
 import { programLines } from "./program.ts";
 
 export interface WrapperPlan {
@@ -35,6 +36,7 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
   const { dir, record, spec, batch, runtime, gates } = plan;
   const calls = plan.tasks.map(({ index, attempt }) => taskCall(plan, index, attempt));
   const isListed = calls.length > 1;
+  const cgroups = runtime.cgroupPattern && quoteInline(runtime.cgroupPattern);
   const lines = [
     `_hpc_dir=${quoteInline(dir)}`,
     `_hpc_batch=${quoteInline(layout.batch(dir, batch.token))}`,
@@ -45,6 +47,7 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
     "_hpc_mark=clean _hpc_status=0 _hpc_child='' _hpc_children='' _hpc_last_signal='' _hpc_events=''",
     ...(runtime.prelude ?? []),
     WRAPPER_FUNCTIONS,
+    METER_FUNCTIONS,
     ...shellFunction("_hpc_open_logs", logLines(plan)),
     ...shellFunction("_hpc_program", [
       ...identityLines(record, runtime),
@@ -54,10 +57,11 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
     ]),
     ...trapLines(spec, runtime),
     ...(gates.length ? gateLines(gates) : []),
-    ...(runtime.cgroupPattern ? [`_hpc_find_cgroup ${quoteInline(runtime.cgroupPattern)}`] : []),
+    ...(cgroups ? [`_hpc_find_cgroup ${cgroups}`, `_hpc_find_counters ${cgroups}`] : []),
     '_hpc_size "$_hpc_batch/scheduler.log"',
     "_hpc_log_start=$_hpc_bytes",
     ...(isListed ? listLines(batch, runtime) : calls),
+    "_hpc_stop_meter",
     'exit "$_hpc_status"',
   ];
   return { body: `${lines.join("\n")}\n`, taskList: isListed ? `${calls.join("\n")}\n` : null };
