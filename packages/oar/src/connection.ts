@@ -1,11 +1,12 @@
 import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import { capture } from "./capture.ts";
 import { createRun } from "./commands.ts";
 import { control, ping } from "./control.ts";
-import { inventory } from "./inventory.ts";
 import type { OarOptions } from "./options.ts";
 import { query } from "./query.ts";
 import { submit } from "./submit.ts";
+import { readSurvey } from "./survey.ts";
 
 export function connect({
   host = createLocalHost(),
@@ -19,7 +20,13 @@ export function connect({
     cancel: (jobs) => control(run, "oardel", jobs),
     hold: (jobs) => control(run, "oarhold", jobs),
     release: (jobs) => control(run, "oarresume", jobs),
-    inventory: () => inventory(run, options),
+    capture: (scope) => capture(run, scope),
+    async inventory() {
+      const captured = await capture(run, { only: "nodes" });
+      const survey = captured.outcome === "answered" ? readSurvey(captured.files, options) : captured;
+      if (survey.outcome === "unanswered") return survey;
+      return { outcome: "answered", nodes: survey.nodes, partitions: survey.partitions };
+    },
     ping: () => ping(run),
   };
 }

@@ -5,6 +5,7 @@ import { type OarOptions, optionsSchema } from "./options.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -56,6 +57,8 @@ export const oar: Scheduler<OarOptions> = {
   runtime,
   render,
   readDirectives,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   detect,
   connect,
 };

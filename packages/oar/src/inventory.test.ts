@@ -45,7 +45,7 @@ testScheduler(oar, {
           { name: "n3", state: "down" },
           { name: "n10", state: "drained" },
         ],
-        partitions: [],
+        partitions: [{ name: "default", isDefault: true }],
       },
     },
   ],

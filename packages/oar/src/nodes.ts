@@ -5,36 +5,59 @@ import type { OarOptions } from "./options.ts";
 const BUILT_IN =
   /^(resource_id|type|network_address|host|cpuset|jobs|drain|suspended_jobs|scheduler_priority|expiry_date|last_job_date|state(_num)?|next_state|(next_)?finaud_decision|(last_)?available_upto)$/;
 
-/** Merges resources by host. Others than those of type `default`, such as licences, are no part of a node. */
-export function describeNodes(resources: readonly Resource[], options: OarOptions, now: Date): NodeInfo[] {
+/** The resources of each host, in the order of their ids. */
+export type Hosts = ReadonlyMap<string, readonly Resource[]>;
+
+const CLOSURES = new Map([
+  ["Suspected", "OAR suspects a fault."],
+  ["Absent", "It has been taken out for a while."],
+  ["Dead", "It has been taken out of service."],
+]);
+
+/** Others than those of type `default`, such as licences, are no part of a node. */
+export function groupByHost(resources: readonly Resource[]): Hosts {
   const hosts = new Map<string, Resource[]>();
-  for (const resource of resources) {
+  const idOf = (resource: Resource) => Number(resource.get("resource_id"));
+  for (const resource of resources.toSorted((a, b) => idOf(a) - idOf(b))) {
     const name = resource.get("network_address");
     if (!name || resource.get("type") !== "default") continue;
     if (!hosts.get(name)?.push(resource)) hosts.set(name, [resource]);
   }
-  return [...hosts]
-    .sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }))
-    .map(([name, all]) => ({ name, partitions: [], ...describeHost(all, options, now) }));
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  return new Map([...hosts].sort(([a], [b]) => compare(a, b)));
 }
 
-function describeHost(all: readonly Resource[], options: OarOptions, now: Date) {
+/** A queue is not tied to nodes, except that a node can refuse best-effort jobs. */
+export function describeNodes(hosts: Hosts, queues: readonly string[], options: OarOptions): NodeInfo[] {
+  return [...hosts].map(([name, all]) => ({
+    name,
+    partitions: queues.filter(
+      (queue) => queue !== "besteffort" || all.some((each) => each.get(queue) !== "NO"),
+    ),
+    ...describeHost(all, options),
+  }));
+}
+
+function describeHost(all: readonly Resource[], options: OarOptions) {
   // OAR wakes a node in standby when a job needs it.
   const isUp = (each: Resource) =>
     each.get("state") === "Alive" ||
-    (each.get("state")?.startsWith("Absent") && Number(each.get("available_upto")) * 1000 >= now.getTime());
-  const usable = all.filter((each) => isUp(each) && each.get("drain") !== "YES");
-  const available = usable.length > 0;
-  const cpus = count(all, (each) => each.get(options.coreResource ?? "core") || each.get("resource_id"));
-  const use = cpus.used === 0 ? "idle" : cpus.used < cpus.total ? "mixed" : "full";
+    (each.get("state")?.startsWith("Absent") && Number(each.get("available_upto")) * 1000 >= Date.now());
+  const closed = all.filter((each) => !isUp(each) || each.get("drain") === "YES");
+  const available = closed.length < all.length;
+  // A resource is what a job is given. The property core may be shared by threads, or be set wrongly.
+  const cpus = {
+    ...count(all, (each) => each),
+    unavailable: closed.filter((each) => !each.get("jobs")).length,
+  };
+  const use = cpus.used === 0 ? "idle" : cpus.used + cpus.unavailable < cpus.total ? "mixed" : "full";
   const states = all.map((each) => `${each.get("state")}${each.get("drain") === "YES" ? "+drain" : ""}`);
+  const share =
+    closed.length > 0 ? `${closed.length} of its ${all.length} resources take no jobs.` : undefined;
   return {
     state: available ? use : all.some(isUp) ? "drained" : "down",
     rawState: [...new Set(states)].sort().join(","),
-    reason:
-      available && usable.length < all.length
-        ? `${all.length - usable.length} of its ${all.length} resources take no jobs.`
-        : undefined,
+    reason: available ? share : all.some(isUp) ? "It is draining." : CLOSURES.get(all[0]?.get("state") ?? ""),
     available,
     cpus,
     gpus: countGpus(all, options),
@@ -43,7 +66,7 @@ function describeHost(all: readonly Resource[], options: OarOptions, now: Date) 
 }
 
 /** The property numbers the GPUs. Where it only says YES, their count is unknown. */
-function countGpus(resources: readonly Resource[], options: OarOptions): NodeInfo["gpus"] {
+export function countGpus(resources: readonly Resource[], options: OarOptions): NodeInfo["gpus"] {
   const idOf = (each: Resource) => each.get(options.gpuResource ?? "gpu");
   if (resources.every((each) => /^(NO|0|)$/i.test(idOf(each) ?? "unknown"))) return [];
   const numbered = resources.filter((each) => /^\d+$/.test(idOf(each) ?? ""));
@@ -58,7 +81,7 @@ function countGpus(resources: readonly Resource[], options: OarOptions): NodeInf
   }));
 }
 
-function count(resources: readonly Resource[], idOf: (resource: Resource) => string | undefined) {
+function count(resources: readonly Resource[], idOf: (resource: Resource) => unknown) {
   const busy = resources.filter((each) => each.get("jobs"));
   return { total: new Set(resources.map(idOf)).size, used: new Set(busy.map(idOf)).size };
 }

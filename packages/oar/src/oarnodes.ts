@@ -1,24 +1,24 @@
+import { parseObject } from "./oarstat.ts";
+
 /** One row of OAR's table of resources, usually a core. A property without a value is empty. */
 export type Resource = ReadonlyMap<string, string>;
 
-/** Reads `oarnodes` as JSON or as YAML, in which it is often saved. Null if it is cut off or garbled. */
-export function readResources(text: string): Resource[] | null {
-  const resources = /^---\s*$/m.test(text) ? readYaml(text) : readJson(text);
+/** Reads `oarnodes` as JSON or as YAML, in which it is often saved. Null if it is cut off. */
+export function readResources(text: string): { resources: Resource[]; warning?: string } | null {
+  const isYaml = /^---\s*$/m.test(text);
+  const all = isYaml ? readYaml(text) : readJson(text);
+  const resources = all.filter((each) => ["state", "type", "network_address"].every((key) => each.has(key)));
+  // YAML has no closing mark, but every resource has the same properties.
   const columns = (resource?: Resource) => (resource?.size ?? 0) - Number(resource?.has("jobs"));
-  const isWhole = (each: Resource) =>
-    ["state", "type", "network_address"].every((key) => each.has(key)) &&
-    columns(each) === columns(resources[0]);
-  return resources.length > 0 && resources.every(isWhole) ? resources : null;
+  if (resources.length === 0 || (isYaml && columns(all.at(-1)) < columns(resources[0]))) return null;
+  const lost = all.length - resources.length;
+  return { resources, ...(lost > 0 && { warning: `${lost} of oarnodes's resources cannot be read.` }) };
 }
 
 function readJson(text: string): Resource[] {
-  try {
-    // A site's wrapper may print a banner first.
-    const rows: object[] = Object.values(JSON.parse(text.slice(Math.max(0, text.search(/^\{/m)))));
-    return rows.map((row) => new Map(Object.entries(row).map(([key, value]) => [key, String(value ?? "")])));
-  } catch {
-    return [];
-  }
+  return Object.values(parseObject(text)).map(
+    (row) => new Map(Object.entries(row ?? {}).map(([key, value]) => [key, String(value ?? "")])),
+  );
 }
 
 /** It is two levels of plain values, and a YAML library needs seconds for a large cluster's. */

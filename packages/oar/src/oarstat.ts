@@ -1,3 +1,4 @@
+import type { Answer } from "@hpc/core";
 import * as z from "zod";
 import { explainFailure, type Run } from "./commands.ts";
 
@@ -21,7 +22,11 @@ const record = () => {
     stopTime: number,
     scheduledStart: number,
     walltime: number,
+    resubmit_job_id: number,
     name: text,
+    project: text,
+    cpuset_name: text,
+    wanted_resources: text,
     owner: text,
     queue: text,
     command: text,
@@ -37,9 +42,7 @@ const record = () => {
 
 export type JobRecord = z.output<ReturnType<typeof record>>;
 
-export type Listing =
-  | { outcome: "answered"; records: JobRecord[]; partial?: string }
-  | { outcome: "unanswered"; message: string };
+export type Listing = Answer<{ records: JobRecord[]; partial?: string }>;
 
 /** oarstat prints nothing, and exits 0, both for no jobs and for a failed query. This job tells the two apart. */
 const NEWEST = "job_id = (SELECT MAX(job_id) FROM jobs)";
@@ -49,10 +52,8 @@ export async function listJobs(run: Run, conditions: readonly string[]): Promise
   const records: JobRecord[] = [];
   let partial: string | undefined;
   for (const condition of conditions) {
-    const result = await run("oarstat", ["--full", "--json", "--sql", `${condition} OR ${NEWEST}`]);
-    if (result.outcome !== "exited" || result.exitCode !== 0)
-      return { outcome: "unanswered", message: explainFailure("oarstat", result) };
-    const listing = parseListing(result.stdout);
+    const answer = await askJobs(run, condition);
+    const listing = answer.outcome === "answered" ? parseListing(answer.output) : answer;
     if (listing.outcome === "unanswered") return listing;
     for (const each of listing.records) records.push(each);
     partial ??= listing.partial;
@@ -60,7 +61,14 @@ export async function listJobs(run: Run, conditions: readonly string[]): Promise
   return { outcome: "answered", records, ...(partial && { partial }) };
 }
 
-function parseListing(text: string): Listing {
+export async function askJobs(run: Run, condition: string): Promise<Answer<{ output: string }>> {
+  const result = await run("oarstat", ["--full", "--json", "--sql", `${condition} OR ${NEWEST}`]);
+  if (result.outcome === "exited" && result.exitCode === 0)
+    return { outcome: "answered", output: result.stdout };
+  return { outcome: "unanswered", message: explainFailure("oarstat", result) };
+}
+
+export function parseListing(text: string): Listing {
   if (!text.trim())
     return {
       outcome: "answered",
@@ -79,7 +87,7 @@ function parseListing(text: string): Listing {
   };
 }
 
-function parseObject(text: string): object {
+export function parseObject(text: string): object {
   try {
     // A site's wrapper may print a banner first.
     return JSON.parse(text.slice(Math.max(0, text.search(/^\{/m)))) ?? {};

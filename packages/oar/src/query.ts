@@ -1,10 +1,8 @@
-import { posix } from "node:path";
-import { Duration, type JobQuery, type JobReport, type QueryResult } from "@hpc/core";
+import type { JobQuery, JobReport, QueryResult } from "@hpc/core";
 import type { Run } from "./commands.ts";
 import { type JobRecord, listJobs } from "./oarstat.ts";
+import { toReports } from "./reports.ts";
 import { select } from "./selection.ts";
-import { judge } from "./states.ts";
-import { readToken } from "./token.ts";
 
 export async function query(run: Run, jobs: readonly JobQuery[]): Promise<QueryResult> {
   const ids = new Set(jobs.flatMap(({ schedulerJobId }) => schedulerJobId ?? []));
@@ -16,61 +14,16 @@ export async function query(run: Run, jobs: readonly JobQuery[]): Promise<QueryR
   const isAsked = ({ schedulerJobId, aliases = [], token }: JobReport) =>
     [schedulerJobId, ...aliases].some((id) => ids.has(id)) || tokens.has(token ?? "");
   const { records, partial } = listing;
-  return { outcome: "answered", jobs: toReports(records).filter(isAsked), ...(partial && { partial }) };
+  const reports = toReports(records, await listUpstreams(run, records)).map(({ report }) => report);
+  return { outcome: "answered", jobs: reports.filter(isAsked), ...(partial && { partial }) };
 }
 
-/** One report to a task. A job that OAR has resubmitted has several records, of which the newest counts. */
-function toReports(records: readonly JobRecord[]): JobReport[] {
-  const arrays = new Set(records.filter((record) => record.array_index > 1).map(idOf));
-  const tasks = new Map<string, JobRecord[]>();
-  const distinct = new Map(records.map((record) => [record.Job_Id, record]));
-  for (const record of [...distinct.values()].sort((a, b) => a.Job_Id - b.Job_Id)) {
-    const key = `${idOf(record)} ${record.array_index}`;
-    tasks.set(key, [...(tasks.get(key) ?? []), record]);
-  }
-  return [...tasks.values()].map((runs) => {
-    const record = runs.at(-1) as JobRecord;
-    const schedulerJobId = idOf(record);
-    const aliases = runs.map((run) => String(run.Job_Id)).filter((id) => id !== schedulerJobId);
-    return {
-      schedulerJobId,
-      ...(aliases.length > 0 && { aliases }),
-      ...(arrays.has(schedulerJobId) && { taskIndex: record.array_index }),
-      token: readToken(record.command ?? ""),
-      rawState: record.state,
-      restarts: runs.length - 1,
-      ...judge(record),
-      ...details(record),
-    };
-  });
-}
-
-/** The array id is 0 for a moment while a job is being stored. */
-function idOf(record: JobRecord): string {
-  return String(record.array_id || record.Job_Id);
-}
-
-function details(record: JobRecord): Partial<JobReport> {
-  const date = (seconds?: number | null) => seconds && new Date(seconds * 1000);
-  const cwd = record.launchingDirectory;
-  const path = (file?: string | null) => cwd && file && posix.resolve(cwd, file);
-  const nodes = new Set(record.assigned_network_address).size;
-  const values = {
-    name: record.name,
-    user: record.owner,
-    partition: record.queue,
-    submittedAt: date(record.submissionTime),
-    // A job that is deleted while it waits gets a start time too.
-    startedAt: nodes && date(record.startTime),
-    finishedAt: date(record.stopTime),
-    estimatedStartAt: record.state === "Waiting" && date(record.scheduledStart),
-    nodes,
-    cpus: record.assigned_resources?.length,
-    time: record.walltime && Duration.seconds(record.walltime),
-    command: record.command,
-    cwd,
-    stdoutPath: path(record.stdout_file),
-    stderrPath: path(record.stderr_file),
-  };
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value));
+/** A job's list of dependencies keeps those that have ended, so the state of each is needed. */
+async function listUpstreams(run: Run, records: readonly JobRecord[]): Promise<JobRecord[]> {
+  const known = new Set(records.map(({ Job_Id }) => String(Job_Id)));
+  const unknown = records
+    .flatMap(({ state, dependencies }) => (state === "Waiting" && dependencies?.map(String)) || [])
+    .filter((id) => !known.has(id));
+  const listing = await listJobs(run, select(unknown.map((schedulerJobId) => ({ schedulerJobId }))));
+  return listing.outcome === "answered" ? listing.records : [];
 }

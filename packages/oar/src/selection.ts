@@ -4,6 +4,15 @@ import { formatToken, isToken } from "./token.ts";
 /** Linux allows 128 kB in one argument, and over SSH a whole command is one. */
 const MAX_BYTES = 60_000;
 
+/** The states are named, since the database has an index for that and none for `NOT IN`. */
+export const ACTIVE =
+  "state IN ('Waiting', 'Hold', 'toAckReservation', 'toLaunch', 'Launching', 'Running', 'Suspended', 'Resuming', 'Finishing', 'toError')";
+
+/** Narrows a condition to a user. A name that SQL could misread is left for the caller to filter by. */
+export function ownedBy(user = ""): string {
+  return /^[\w.@-]+$/.test(user) ? ` AND job_user = '${user}'` : "";
+}
+
 /** Only what this accepts is ever put in a condition. */
 export function isJobId(text: string): boolean {
   return /^[1-9]\d{0,17}$/.test(text);

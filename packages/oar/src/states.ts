@@ -40,21 +40,26 @@ const KILLS: readonly [type: RegExp, verdict: Verdict, description?: RegExp][] =
   ],
 ];
 
-export function judge(record: JobRecord): Verdict {
+export function hasEnded({ state }: JobRecord): boolean {
+  return state === "Terminated" || state === "Error";
+}
+
+/** `active` has the ids of the jobs that are known not to have ended. */
+export function judge(record: JobRecord, active: ReadonlySet<string>): Verdict {
   const { state, startTime } = record;
-  if (state === "Waiting") return { state: "QUEUED", reason: waitingReason(record) };
-  if (state === "Terminated" || state === "Error") return ending(record);
+  if (state === "Waiting") return { state: "QUEUED", reason: waitingReason(record, active) };
+  if (hasEnded(record)) return ending(record);
   return (
     ACTIVE.get(state) ?? { state: startTime ? "RUNNING" : "QUEUED", reason: `OAR says ${plain(state)}.` }
   );
 }
 
-function waitingReason({ message, dependencies }: JobRecord): string {
-  const remark = remarkIn(message);
-  if (remark) return `OAR says: ${remark}`;
-  return dependencies?.length
-    ? `It waits for resources, and for the end of job ${dependencies.join(", ")}.`
-    : "It waits for resources.";
+function waitingReason({ message, dependencies }: JobRecord, active: ReadonlySet<string>): string {
+  const upstreams = dependencies?.map(String).filter((id) => active.has(id)) ?? [];
+  if (upstreams.length > 0) return `It waits for job ${upstreams.slice(0, 10).join(", ")} to end.`;
+  // The scheduler's remark on a dependency stays until it next places the job.
+  const remark = /due to dependency/.test(message ?? "") ? "" : remarkIn(message);
+  return remark ? `OAR says: ${remark}` : "It waits for resources.";
 }
 
 function ending(record: JobRecord): Verdict {

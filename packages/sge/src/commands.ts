@@ -38,7 +38,11 @@ export function createRun(host: Host, options: SgeOptions): Run {
 /** Why a command failed, in its own words where it gave any. */
 export function explainFailure(command: Command, result: CommandResult): string {
   if (result.outcome === "not-started") return result.message;
-  const words = messageLines(result.stderr).slice(-10).join("\n");
+  // With -xml, a master that does not answer is reported on stdout.
+  const complaint = /<AN_text>([^<]*)/.exec(result.stdout)?.[1];
+  const words = messageLines(complaint ?? result.stderr)
+    .slice(-10)
+    .join("\n");
   if (result.outcome === "unknown") return `${result.message} ${words}`.trim();
   return words || `${command} exited with status ${result.exitCode} and gave no reason.`;
 }

@@ -1,12 +1,13 @@
 import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import { capture } from "./capture.ts";
 import { createRun } from "./commands.ts";
 import { control, limits, setDependencies } from "./control.ts";
-import { inventory } from "./inventory.ts";
 import type { SgeOptions } from "./options.ts";
 import { ping } from "./ping.ts";
 import { query } from "./query.ts";
 import { submit } from "./submit.ts";
+import { readSurvey } from "./survey.ts";
 
 export function connect({
   host = createLocalHost(),
@@ -21,7 +22,13 @@ export function connect({
     release: (jobs) => control(run, "qrls", jobs),
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
-    inventory: () => inventory(run, options),
+    capture: (scope) => capture(run, options, scope),
+    async inventory() {
+      const captured = await capture(run, options, { only: "nodes" });
+      const survey = captured.outcome === "answered" ? readSurvey(captured.files, options) : captured;
+      if (survey.outcome === "unanswered") return survey;
+      return { outcome: "answered", nodes: survey.nodes, partitions: survey.partitions };
+    },
     ping: (daemon) => ping(run, daemon),
   };
 }

@@ -1,13 +1,14 @@
 import { posix } from "node:path";
 import { expandPath } from "./log-path.ts";
-import { expandTasks, type JobRecord, type QueueRow } from "./qstat.ts";
+import type { JobRecord, QueueRow } from "./qstat.ts";
+import { expandTasks, readTasks, type TaskRanges } from "./tasks.ts";
 import { readDate } from "./units.ts";
 import { type Element, findAll, itemsOf, parseXml, textOf } from "./xml.ts";
 
 /** What `qstat -j` adds. No `sge_qstat` file can filter it, and it covers every user. */
 export interface JobDetails extends JobRecord {
   /** Every task that an array was submitted with. Null for a job that is no array. */
-  indices: number[] | null;
+  ranges: TaskRanges | null;
   /** The tasks that have been dispatched, by index. A job that is no array is task 1. */
   tasks: ReadonlyMap<number, { status: number; error?: string; startedAt?: Date }>;
   /** Why the scheduler has passed it over, where the site collects that. */
@@ -50,7 +51,7 @@ export function parseDetails(output: string): JobDetails[] | null {
 /** Rows for a job that no listing shows. An array's tasks that have ended are among those that seem to wait. */
 export function rowsOf(job: JobDetails): QueueRow[] {
   const { id, name, user, queue, slots, resources, submittedAt } = job;
-  return (job.indices ?? [undefined]).map((taskIndex) => {
+  return (job.ranges ? expandTasks(job.ranges) : [undefined]).map((taskIndex) => {
     const { status = 0, error, startedAt } = job.tasks.get(taskIndex ?? 1) ?? {};
     const state = error && status === 0 ? "Eqw" : (STATUS_LETTERS[status] ?? "r");
     return {
@@ -97,6 +98,8 @@ function readJob(fields: readonly Element[], messages: ReadonlyMap<string, strin
     id,
     name: text("JB_job_name") ?? "",
     user: text("JB_owner"),
+    account: text("JB_account"),
+    project: text("JB_project"),
     queue: inside("JB_hard_queue_list", "QR_name")?.split("@")[0],
     slots: Number(inside("JB_pe_range", "RN_min") ?? 1),
     resources: new Map(
@@ -106,7 +109,7 @@ function readJob(fields: readonly Element[], messages: ReadonlyMap<string, strin
       ]),
     ),
     submittedAt: readDate(text("JB_submission_time")),
-    indices: isArray ? expandTasks(`${first}-${last}:${step}`) : null,
+    ranges: isArray ? readTasks(`${first}-${last}:${step}`) : null,
     tasks: new Map(
       items("JB_ja_tasks", "JAT_task_number").map((item) => [
         Number(textOf(item, "JAT_task_number")),

@@ -1,6 +1,7 @@
 import { explainFailure, type Run } from "./commands.ts";
 import { type AccountingRecord, parseAccounting } from "./qacct.ts";
-import { type JobRecord, taskKey } from "./qstat.ts";
+import type { JobRecord } from "./qstat.ts";
+import { taskKey } from "./tasks.ts";
 import { withToken } from "./token.ts";
 import { matcherOf, selectorOf, type Wanted } from "./wanted.ts";
 

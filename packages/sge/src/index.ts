@@ -7,6 +7,7 @@ import { probe } from "./probe.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -67,6 +68,8 @@ export const sge: Scheduler<SgeOptions> = {
   appendsToLogs: ({ script }) => script !== undefined,
   // h_vmem limits address space.
   readFailure: readAllocationFailure,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   detect,
   pin,
   probe,

@@ -1,3 +1,4 @@
+import { expandTasks, readTasks, type TaskRanges, taskKey } from "./tasks.ts";
 import { readDate } from "./units.ts";
 import { type Element, findAll, parseXml, textOf } from "./xml.ts";
 
@@ -9,6 +10,8 @@ export interface JobRecord {
   name: string;
   user?: string;
   queue?: string;
+  account?: string;
+  project?: string;
   slots?: number;
   resources: ReadonlyMap<string, string>;
   submittedAt?: Date;
@@ -20,6 +23,9 @@ export interface QueueRow extends JobRecord {
   state: string;
   /** The jobs that it still waits for. */
   predecessors: readonly string[];
+  /** The tasks that the row stands for, until it is expanded. */
+  tasks?: TaskRanges;
+  priority?: number;
 }
 
 /** Reads `qstat -xml -r`, one row to a task, of the jobs that `isWanted` picks. Null if it is cut off or garbled. */
@@ -34,46 +40,31 @@ export function parseListing(
     const row = readRow(children);
     if (!row) return null;
     if (!isWanted(row)) continue;
-    const tasks = textOf(children, "tasks");
-    const indices = tasks ? expandTasks(tasks) : [undefined];
-    if (!indices) return null;
-    for (const taskIndex of indices) {
+    for (const taskIndex of row.tasks ? expandTasks(row.tasks) : [undefined]) {
       // A parallel job can be listed once for each of its queues.
       if (!rows.has(taskKey({ ...row, taskIndex })))
-        rows.set(taskKey({ ...row, taskIndex }), { ...row, taskIndex });
+        rows.set(taskKey({ ...row, taskIndex }), { ...row, tasks: undefined, taskIndex });
     }
   }
   return [...rows.values()];
 }
 
-export function taskKey({ id, taskIndex }: Pick<JobRecord, "id" | "taskIndex">): string {
-  return `${id}.${taskIndex}`;
-}
-
-/** Reads `3`, `1-10:2` or `3,5-9:1`. */
-export function expandTasks(list: string): number[] | null {
-  const ranges = list.split(",").map((part) => /^(\d{1,10})(?:-(\d{1,10})(?::([1-9]\d*))?)?$/.exec(part));
-  const indices: number[] = [];
-  for (const range of ranges) {
-    if (!range) return null;
-    const [, first, last = first, step = 1] = range;
-    for (let index = Number(first); index <= Number(last); index += Number(step)) indices.push(index);
-  }
-  return indices;
-}
-
-function readRow(fields: readonly Element[]): QueueRow | null {
+export function readRow(fields: readonly Element[]): QueueRow | null {
   const text = (tag: string) => textOf(fields, tag);
   const [id = "", state, name] = [
     text("JB_job_number"),
     text("state"),
     text("full_job_name") ?? text("JB_name"),
   ];
-  if (!/^\d+$/.test(id) || !state || !name) return null;
+  const [list, priority] = [text("tasks"), Number(text("JAT_prio"))];
+  const tasks = list === undefined ? list : readTasks(list);
+  if (!/^\d+$/.test(id) || !state || !name || tasks === null) return null;
   return {
     id,
     state,
     name,
+    tasks,
+    priority: Number.isFinite(priority) ? priority : undefined,
     user: text("JB_owner"),
     queue: (text("queue_name") ?? text("hard_req_queue"))?.split("@")[0],
     slots: Number(text("granted_pe") ?? text("slots")) || undefined,

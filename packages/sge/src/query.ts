@@ -3,8 +3,10 @@ import { chunks, explainFailure, type Run } from "./commands.ts";
 import { type JobDetails, parseDetails, rowsOf } from "./details.ts";
 import { runKey, searchHistory } from "./history.ts";
 import type { SgeOptions } from "./options.ts";
-import { parseListing, type QueueRow, taskKey } from "./qstat.ts";
+import { parseListing, type QueueRow } from "./qstat.ts";
 import { reportOfRecord, reportOfRow } from "./reports.ts";
+import { GARBLED } from "./survey.ts";
+import { expandTasks, taskKey } from "./tasks.ts";
 import { matcherOf, missingFrom, selectorOf, toWanted, type Wanted } from "./wanted.ts";
 
 type Answer<Item> = { items: Item[]; failure?: string };
@@ -35,8 +37,8 @@ export async function query(
   const detailsById = new Map(details.items.map((job) => [job.id, job]));
   const { rows, unseen, misfits } = await widen(run, wanted, listing.items, detailsById);
   const listed = new Set(rows.map(taskKey));
-  const hasEndedTasks = ({ id, indices }: JobDetails) =>
-    indices?.some((taskIndex) => !listed.has(taskKey({ id, taskIndex })));
+  const hasEndedTasks = ({ id, ranges }: JobDetails) =>
+    expandTasks(ranges ?? []).some((taskIndex) => !listed.has(taskKey({ id, taskIndex })));
   const arrays = new Set(details.items.filter(hasEndedTasks).map(({ id }) => id));
   const isInArray = matcherOf([...arrays].map((id) => ({ id })));
   const live = [...rows, ...unseen];
@@ -136,11 +138,6 @@ async function ask<Item>(
   const isAnswer = result.exitCode === 0 || result.stdout.includes("<unknown_jobs");
   const items = isAnswer ? parse(result.stdout) : null;
   if (items) return { items };
-  // With -xml, a master that does not answer is reported on stdout.
-  const complaint = /<AN_text>([^<]*)/.exec(result.stdout)?.[1];
-  const failure = isAnswer ? "qstat's output is cut off or garbled." : explainFailure("qstat", result);
-  return {
-    items: [],
-    failure: complaint ? explainFailure("qstat", { ...result, stderr: complaint }) : failure,
-  };
+  const isGarbled = isAnswer && !result.stdout.includes("<AN_text>");
+  return { items: [], failure: isGarbled ? GARBLED : explainFailure("qstat", result) };
 }

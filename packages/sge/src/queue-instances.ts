@@ -1,4 +1,4 @@
-import { type Element, findAll, parseXml } from "./xml.ts";
+import type { Element } from "./xml.ts";
 
 /** One queue on one host. */
 export interface QueueInstance {
@@ -12,13 +12,6 @@ export interface QueueInstance {
   messages: string[];
   /** `source` is h, q or g for host, queue or cell, then l, c or f for load, what is left of a consumable, or fixed. */
   resources: ReadonlyMap<string, { source: string; value: string }>;
-}
-
-/** Reads `qstat -F -xml`. Null if it is cut off or garbled. */
-export function readQueueInstances(output: string): QueueInstance[] | null {
-  const [list] = findAll(parseXml(output, "job_info")?.children ?? [], "queue_info");
-  const instances = list && findAll(list.children, "Queue-List").map(readInstance);
-  return instances?.every((instance) => instance !== null) ? instances : null;
 }
 
 /** Reads `qconf -se`, for any number of hosts: the whole amount of each one's consumables. */
@@ -35,8 +28,8 @@ export function readCapacities(output: string): Map<string, Map<string, string>>
   );
 }
 
-/** Only its own fields count: its jobs have a state too. */
-function readInstance({ children }: Element): QueueInstance | null {
+/** Reads a `Queue-List`. Null if it is malformed. */
+export function readInstance({ children }: Element): QueueInstance | null {
   const all = (...tags: string[]) => children.filter(({ tag }) => tags.includes(tag));
   const text = (tag: string) => all(tag)[0]?.text ?? "";
   const [, queue, host] = /^([^@]+)@(.+)$/.exec(text("name")) ?? [];

@@ -44,6 +44,13 @@ export function reportOfRecord(record: AccountingRecord, options: SgeOptions): J
   );
 }
 
+/** `sge` is the account string of a job that names none. */
+export function accountOf({ account, project }: JobRecord, options: SgeOptions): string | undefined {
+  return (options.accountAs === "project" ? [project] : [account, project]).find(
+    (name) => name && name !== "sge" && name !== "NONE",
+  );
+}
+
 function factsOf(record: JobRecord, options: SgeOptions) {
   const { memoryResource, memoryScope, gpuResource, gpuScope } = { ...DEFAULTS, ...withoutGaps(options) };
   const { resources, slots = 1 } = record;
@@ -63,6 +70,6 @@ function factsOf(record: JobRecord, options: SgeOptions) {
   };
 }
 
-function withoutGaps<Value extends object>(value: Value): Value {
+export function withoutGaps<Value extends object>(value: Value): Value {
   return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as Value;
 }
