@@ -3,20 +3,22 @@ import { homedir, hostname } from "node:os";
 import { join, resolve } from "node:path";
 import {
   type Acknowledgement,
+  type Answer,
   ConfigError,
   type Connection,
   type ConnectionContext,
   type JobAddress,
   type JobQuery,
-  type JobReport,
   type RefusalKind,
   SpecError,
   type Submission,
   type SubmitRequest,
 } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import { capture } from "./capture.ts";
 import { supervisorPath, tell } from "./contact.ts";
-import { inventory } from "./inventory.ts";
+import { enter } from "./enter.ts";
+import { history, idsFor } from "./history.ts";
 import type { LocalOptions } from "./options.ts";
 import { processTable } from "./processes/table.ts";
 import { reportsOf } from "./reports.ts";
@@ -25,8 +27,9 @@ import { enqueue } from "./spool/enqueue.ts";
 import type { Command } from "./spool/inbox.ts";
 import { type Job, runId } from "./spool/job.ts";
 import { type Reading, readJournal } from "./spool/journal.ts";
-import { idsOfToken, spoolAt } from "./spool/layout.ts";
+import { idsOfToken, list, spoolAt } from "./spool/layout.ts";
 import { FREE, readLock } from "./spool/lock.ts";
+import { readSurvey } from "./survey.ts";
 
 export function connect(context: ConnectionContext<LocalOptions> = {}): Connection {
   const { host = createLocalHost(), options = {}, stateDirectory = defaultStateDirectory() } = context;
@@ -70,11 +73,7 @@ export function connect(context: ConnectionContext<LocalOptions> = {}): Connecti
     return { outcome: "accepted", schedulerJobId, ...(warnings.length > 0 && { warnings }) };
   }
 
-  function read(queries: readonly JobQuery[]): Job[] {
-    const ids = queries.flatMap(({ schedulerJobId, token }) => [
-      ...(schedulerJobId ? [schedulerJobId] : []),
-      ...(token ? idsOfToken(spool, token) : []),
-    ]);
+  function read(ids: readonly string[]): Job[] {
     const earlier = readings;
     readings = new Map();
     for (const id of new Set(ids)) {
@@ -84,12 +83,30 @@ export function connect(context: ConnectionContext<LocalOptions> = {}): Connecti
     return Array.from(readings.values(), ({ job }) => job);
   }
 
-  async function query(queries: readonly JobQuery[]): Promise<JobReport[]> {
-    const jobs = read(queries);
-    if (!needsSupervisor(jobs)) return jobs.flatMap(reportsOf);
-    await tell(spool, table, { type: "look" });
-    return read(queries).flatMap(reportsOf);
+  /** Answers from the journals, after reviving a supervisor that should be keeping them up to date. */
+  async function answer<Value>(ids: () => string[], from: (jobs: Job[]) => Value): Promise<Answer<Value>> {
+    if (elsewhere) return { outcome: "unanswered", message: elsewhere };
+    try {
+      let jobs = read(ids());
+      if (needsSupervisor(jobs)) {
+        await tell(spool, table, { type: "look" });
+        jobs = read(ids());
+      }
+      return { outcome: "answered", ...from(jobs) };
+    } catch (error) {
+      return { outcome: "unanswered", message: trouble(error) };
+    }
   }
+
+  const idsOf = ({ schedulerJobId, token }: JobQuery) => [
+    ...(schedulerJobId ? [schedulerJobId] : []),
+    ...(token ? idsOfToken(spool, token) : []),
+  ];
+  const captureAll = () =>
+    answer(
+      () => list(spool.active).sort(byNumber),
+      (jobs) => ({ files: capture(jobs, options) }),
+    );
 
   function needsSupervisor(jobs: readonly Job[]): boolean {
     const open = jobs.filter((job) => !job.isFinished);
@@ -116,21 +133,27 @@ export function connect(context: ConnectionContext<LocalOptions> = {}): Connecti
       submit(request).catch((error) =>
         error instanceof SpecError ? refusal(error.message) : refusal(trouble(error), "unreachable"),
       ),
-    async query(queries) {
-      if (elsewhere) return { outcome: "unanswered", message: elsewhere };
-      try {
-        return { outcome: "answered", jobs: await query(queries) };
-      } catch (error) {
-        return { outcome: "unanswered", message: trouble(error) };
-      }
-    },
+    query: (queries) =>
+      answer(
+        () => queries.flatMap(idsOf),
+        (jobs) => ({ jobs: jobs.flatMap((job) => reportsOf(job)) }),
+      ),
     async inventory() {
-      if (elsewhere) return { outcome: "unanswered", message: elsewhere };
-      try {
-        return { outcome: "answered", ...inventory(spool, options) };
-      } catch (error) {
-        return { outcome: "unanswered", message: trouble(error) };
-      }
+      const captured = await captureAll();
+      return captured.outcome === "answered" ? readSurvey(captured.files) : captured;
+    },
+    capture: captureAll,
+    history: (query) =>
+      answer(
+        () => idsFor(spool, query).sort(byNumber),
+        (jobs) => ({ jobs: history(jobs, query, table) }),
+      ),
+    async enter(address, request) {
+      const found = await answer(
+        () => [address.schedulerJobId],
+        ([job]) => ({ job }),
+      );
+      return found.outcome === "answered" ? enter(found.job, address, request) : found;
     },
     cancel: (jobs) => order({ type: "cancel", jobs }),
     hold: (jobs) => order({ type: "hold", jobs }, () => unknownAmong(jobs)),
@@ -143,6 +166,10 @@ export function connect(context: ConnectionContext<LocalOptions> = {}): Connecti
         return unknownAmong([{ schedulerJobId: id }, ...dependencies]);
       }),
   };
+}
+
+function byNumber(a: string, b: string): number {
+  return Number(a) - Number(b);
 }
 
 function defaultStateDirectory(): string {

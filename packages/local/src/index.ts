@@ -5,6 +5,7 @@ import { type LocalOptions, optionsSchema } from "./options.ts";
 import { readLog } from "./read-log.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { readSurvey, SURVEY_FILE } from "./survey.ts";
 
 export type { LocalOptions } from "./options.ts";
 
@@ -41,6 +42,8 @@ export const local: Scheduler<LocalOptions> = {
   render,
   readDirectives,
   readLog,
+  surveyFiles: [SURVEY_FILE],
+  readSurvey,
   detect: async () => true,
   pin: (options, { hostname }) => ({ ...options, hostname: options.hostname ?? hostname }),
   connect,

@@ -1,8 +1,8 @@
 import { constants } from "node:os";
-import { Duration, type JobReport, Memory } from "@hpc/core";
+import { Duration, type JobReport, type ListedJob, Memory } from "@hpc/core";
 import { KILL_PHRASES, type KillCause } from "./kill-line.ts";
 import { logPaths, variesByTask } from "./log-path.ts";
-import type { Job, JobRecord, Outcome, Task } from "./spool/job.ts";
+import { type Job, type JobRecord, type Outcome, runId, type Task } from "./spool/job.ts";
 
 type Verdict = Pick<JobReport, "state" | "rawState"> & Partial<JobReport>;
 
@@ -31,11 +31,12 @@ const WITHOUT_STATUS = {
 const built = new WeakMap<Task, { report: JobReport; wait: Job["wait"] }>();
 
 /** One report to a task. */
-export function reportsOf(job: Job): JobReport[] {
+export function reportsOf(job: Job, indices: Iterable<number> = job.tasks.keys()): JobReport[] {
   const { record } = job;
   const shared = sharedFacts(record);
   const commonPaths = variesByTask(record) ? undefined : pathFacts(record, 0);
-  return Array.from(job.tasks, ([index, task]) => {
+  return Array.from(indices, (index) => {
+    const task = job.tasks.get(index) ?? {};
     const wait = task.start || task.end ? null : job.wait;
     const earlier = built.get(task);
     if (earlier && earlier.wait === wait) return earlier.report;
@@ -50,6 +51,16 @@ export function reportsOf(job: Job): JobReport[] {
     built.set(task, { report, wait });
     return report;
   });
+}
+
+/** Reports with what a listing adds. */
+export function listingsOf(job: Job, indices: readonly number[]): ListedJob[] {
+  const { id, hostname, cores, capacity } = job.record;
+  return reportsOf(job, indices).map((report) => ({
+    ...report,
+    ...(report.taskIndex !== undefined && { aliases: [runId(id, report.taskIndex)] }),
+    ...(report.startedAt && { hosts: [{ name: hostname, cpus: Math.min(cores, capacity) }] }),
+  }));
 }
 
 function sharedFacts({ id, token, name, user, cwd, submittedAt, cores, memory, time }: JobRecord) {

@@ -1,5 +1,6 @@
 import type { JobRuntime } from "@hpc/core";
 import { KILL_PATTERN } from "./kill-line.ts";
+import { type JobRecord, runId } from "./spool/job.ts";
 
 /** What the supervisor tells a job about itself. */
 export const VARIABLES = {
@@ -24,3 +25,22 @@ export const runtime: JobRuntime = {
   taskMax: VARIABLES.taskMax,
   killPattern: KILL_PATTERN,
 };
+
+export function markOf(job: JobRecord, task: number): string {
+  return `${job.nonce}.${task}`;
+}
+
+export function jobVariables(job: JobRecord, task: number): Record<string, string> {
+  return {
+    [VARIABLES.jobId]: job.id,
+    [VARIABLES.runId]: runId(job.id, job.tasks && task),
+    [VARIABLES.cpus]: String(job.cores),
+    [VARIABLES.mark]: markOf(job, task),
+    ...(job.tasks && {
+      [VARIABLES.taskIndex]: String(task),
+      [VARIABLES.taskCount]: String(job.tasks.length),
+      [VARIABLES.taskMin]: String(job.tasks[0]),
+      [VARIABLES.taskMax]: String(job.tasks.at(-1)),
+    }),
+  };
+}

@@ -1,4 +1,4 @@
-import type { CommandOptions, CommandResult, Host } from "@hpc/core";
+import { type CommandOptions, type CommandResult, type Host, StoreError } from "@hpc/core";
 import type { Command, SlurmOptions } from "./options.ts";
 
 /** Runs one of Slurm's commands against one cluster. */
@@ -11,6 +11,8 @@ export type Run = (
 /** Linux allows 128 kB in one argument, and over SSH a whole command is one. */
 export const MAX_ARGUMENT_BYTES = 60_000;
 
+/** These have no --clusters. */
+const CLUSTERLESS: readonly Command[] = ["sacctmgr", "sstat"];
 const CLUSTER_VARIABLES = ["SLURM_CLUSTERS", "SBATCH_CLUSTERS"];
 const CONF_VARIABLES = ["SLURM_CONF", "SLURM_CONF_SERVER"];
 
@@ -21,21 +23,48 @@ const PLAIN_OUTPUT: CommandOptions = {
 };
 
 export function createRun(host: Host, options: SlurmOptions): Run {
-  const { cluster, conf, confServer, pinned, timeout } = options;
+  const { timeout } = options;
+  return (name, given, extra = PLAIN_OUTPUT) => {
+    const { command, args, ...variables } = prepare(host, options, name, given, extra);
+    return host.exec(command, args, { ...extra, ...variables, ...(timeout && { timeout }) });
+  };
+}
+
+/** The call that takes one of Slurm's commands to the cluster that the options name. */
+export function prepare(
+  host: Host,
+  options: SlurmOptions,
+  command: Command,
+  args: readonly string[],
+  extra: Pick<CommandOptions, "env" | "unset">,
+) {
+  const { cluster, conf, confServer, pinned } = options;
   // A remote login sets up its own environment, the same one each time.
   const isPinned = pinned && host.alias === null;
-  const unset = [...(cluster || isPinned ? CLUSTER_VARIABLES : []), ...(isPinned ? CONF_VARIABLES : [])];
-  const env = { ...(conf && { SLURM_CONF: conf }), ...(confServer && { SLURM_CONF_SERVER: confServer }) };
-  // sacctmgr has no such option: its database serves every cluster.
-  const clusterOption = (command: Command) =>
-    cluster && command !== "sacctmgr" ? [`--clusters=${cluster}`] : [];
-  return (command, args, extra = PLAIN_OUTPUT) =>
-    host.exec(options[command] ?? command, [...clusterOption(command), ...args], {
-      ...extra,
-      unset: [...unset, ...(extra.unset ?? [])],
-      env: { ...env, ...extra.env },
-      ...(timeout && { timeout }),
-    });
+  return {
+    command: options[command] ?? command,
+    args: [...(cluster && !CLUSTERLESS.includes(command) ? [`--clusters=${cluster}`] : []), ...args],
+    unset: [
+      ...(cluster || isPinned ? CLUSTER_VARIABLES : []),
+      ...(isPinned ? CONF_VARIABLES : []),
+      ...(extra.unset ?? []),
+    ],
+    env: {
+      ...(conf && { SLURM_CONF: conf }),
+      ...(confServer && { SLURM_CONF_SERVER: confServer }),
+      ...extra.env,
+    },
+  };
+}
+
+/** Unknown while the host cannot be reached. */
+export async function currentUser(host: Host): Promise<string | undefined> {
+  try {
+    return (await host.info()).user;
+  } catch (error) {
+    if (error instanceof StoreError) return undefined;
+    throw error;
+  }
 }
 
 /** Why a command failed, in its own words where it gave any. */

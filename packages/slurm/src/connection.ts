@@ -4,7 +4,9 @@ import { accounts } from "./accounts.ts";
 import { capture } from "./capture.ts";
 import { createRun } from "./commands.ts";
 import { cancel, limits, setDependencies, setHeld } from "./control.ts";
+import { enter } from "./enter.ts";
 import { readEstimate } from "./estimate.ts";
+import { history } from "./history.ts";
 import type { SlurmOptions } from "./options.ts";
 import { ping } from "./ping.ts";
 import { createQuery } from "./query.ts";
@@ -17,6 +19,7 @@ export function connect({
   options = {},
 }: ConnectionContext<SlurmOptions> = {}): Connection {
   const run = createRun(host, options);
+  const useAccounting = options.accounting ?? true;
   const sbatch = (flag: string, { script, path, cwd, env }: SubmitRequest, variables?: Environment) => {
     const unset = variablesToUnset(script, env ?? (host.alias === null ? process.env : undefined));
     const input = path === undefined ? script : undefined;
@@ -27,7 +30,7 @@ export function connect({
     submit: async (request) => readSubmission(await sbatch("--parsable", request)),
     estimateStart: async (request) =>
       readEstimate(await sbatch("--test-only", request, { SLURM_TIME_FORMAT: "%s" })),
-    query: createQuery(host, run, options.accounting ?? true),
+    query: createQuery(host, run, useAccounting),
     cancel: (jobs) => cancel(run, jobs),
     hold: (jobs) => setHeld(run, "uhold", jobs),
     release: (jobs) => setHeld(run, "release", jobs),
@@ -38,7 +41,9 @@ export function connect({
       return captured.outcome === "answered" ? readSurvey(captured.files) : captured;
     },
     capture: (scope) => capture(host, run, scope),
-    accounts: () => accounts(host, run, options.accounting ?? true),
-    ping: (daemon) => ping(run, options.accounting ?? true, daemon),
+    history: (query) => history(host, run, useAccounting, query),
+    enter: (job, request) => enter(host, run, options, job, request),
+    accounts: () => accounts(host, run, useAccounting),
+    ping: (daemon) => ping(run, useAccounting, daemon),
   };
 }

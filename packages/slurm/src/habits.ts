@@ -1,6 +1,7 @@
 import { fields, type JobSpec, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import * as z from "zod";
-import { KEYS, parseEntries, writtenKey } from "./native.ts";
+import { KEYS, parseEntries } from "./native.ts";
 import { HETJOB, parseOptions, type SbatchOption } from "./sbatch-options.ts";
 import { splitWords } from "./words.ts";
 
@@ -76,7 +77,7 @@ function warnOfDrop(name: string, spec: JobSpec): string[] {
   const keys = Object.entries({ ...KEYS, ...MORE_KEYS }).find(([option]) => option === name)?.[1] ?? [];
   const isNative = parseEntries(spec.native?.slurm ?? []).some((option) => option.name === name);
   return [
-    ...keys.filter((key) => spec[key] !== undefined).map(writtenKey),
+    ...keys.filter((key) => spec[key] !== undefined).map(snakeCase),
     ...(isNative ? ["native"] : []),
   ].map((key) => `${key}: this site takes no --${name}, so it is left out.`);
 }

@@ -1,4 +1,5 @@
 import { type JobSpec, type Managed, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import { parseOptions, type SbatchOption, splitAtHetjob, type Word } from "./sbatch-options.ts";
 import { splitWords } from "./words.ts";
 
@@ -129,12 +130,8 @@ function findClash({ name, value = "" }: SbatchOption, spec: JobSpec): string | 
     (name === "mail-user" && spec.mail?.user && "mail.user") ||
     (Object.hasOwn(KEYS, name) && KEYS[name]?.find((rival) => spec[rival] !== undefined));
   if (!key) return undefined;
-  const written = writtenKey(key);
+  const written = snakeCase(key);
   return `clashes with the key ${written}, which the job also sets. Use ${written} alone, or leave it out.`;
-}
-
-export function writtenKey(key: string): string {
-  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
 function refusal(at: number, problem: string): SpecError {

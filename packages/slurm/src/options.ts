@@ -2,7 +2,7 @@ import { type Duration, type Environment, fields, SpecError } from "@hpc/core";
 import * as z from "zod";
 import { type Habits, habitFields } from "./habits.ts";
 
-export type Command = "sbatch" | "squeue" | "sacct" | "sacctmgr" | "scancel" | "scontrol";
+export type Command = "sbatch" | "squeue" | "sacct" | "sacctmgr" | "scancel" | "scontrol" | "srun" | "sstat";
 
 /** How to reach one Slurm cluster. A key named after a command holds that command's path. */
 export interface SlurmOptions extends Habits, Readonly<Partial<Record<Command, string>>> {
@@ -29,6 +29,8 @@ export const optionsSchema: z.ZodType<SlurmOptions> = /* @__PURE__ */ z.lazy(() 
     sacctmgr: line,
     scancel: line,
     scontrol: line,
+    srun: line,
+    sstat: line,
     cluster: fields.text(readCluster).optional(),
     conf: line,
     confServer: line,

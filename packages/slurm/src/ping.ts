@@ -1,7 +1,7 @@
 import type { DaemonHealth } from "@hpc/core";
 import { explainFailure, type Run } from "./commands.ts";
 import { CLOCK_SKEW_MS } from "./match.ts";
-import { askAccounting } from "./sacct.ts";
+import { askAccounting, startingAt } from "./sacct.ts";
 
 const CONTROLLER = /^Slurmctld\((primary|backup\d*)\) at (\S+) is (UP|DOWN)\r?$/gm;
 
@@ -52,9 +52,8 @@ async function pingControllers(run: Run): Promise<DaemonHealth[]> {
 
 /** `sacctmgr ping` is missing from older versions, so this asks for one job, over a short time. */
 async function pingAccounting(run: Run): Promise<DaemonHealth[]> {
-  const since = Math.floor((Date.now() - CLOCK_SKEW_MS) / 1000);
   const [answer, milliseconds] = await timed(() =>
-    askAccounting(run, ["--jobs=1", `--starttime=uts${since}`], []),
+    askAccounting(run, ["--jobs=1", startingAt(Date.now() - CLOCK_SKEW_MS)], []),
   );
   if (answer === "off") return [];
   const failure = "failure" in answer ? answer.failure : undefined;

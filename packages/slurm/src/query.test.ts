@@ -94,7 +94,7 @@ describe("states in the queue", () => {
   ])("%s of %s on 2 nodes and 8 CPUs", async (MinMemory, total, expected) => {
     const row = queued({ MinMemory, NumNodes: 2, NumCPUs: 8, "tres-alloc": `cpu=8,${total},gres/gpu:a=4` });
     const [{ mem, memPerCpu, gpus }] = await reports({ squeue: [row] });
-    expect([`${mem} ${memPerCpu}`, gpus]).toEqual([expected, 2]);
+    expect([`${mem} ${memPerCpu}`, gpus]).toEqual([expected, 4]);
   });
 });
 
@@ -248,7 +248,14 @@ describe("jobs from elsewhere", () => {
 
   test("a heterogeneous job runs while any component does", async () => {
     const part = (offset, State) =>
-      queued({ JobID: 5 + offset, HetJobID: 5, HetJobOffset: offset, State, NumCPUs: 2 });
+      queued({
+        JobID: 5 + offset,
+        ArrayJobID: 5 + offset,
+        HetJobID: 5,
+        HetJobOffset: offset,
+        State,
+        NumCPUs: 2,
+      });
     const squeue = [part(0, "COMPLETED"), part(1, "RUNNING")];
     expect(await reports({ squeue }, [{ schedulerJobId: "5" }])).toMatchObject([
       { state: "RUNNING", cpus: 4 },

@@ -5,17 +5,13 @@ import { findLostLogs } from "./lost-logs.ts";
 import { CLOCK_SKEW_MS, indexRecords } from "./match.ts";
 import { hasEnded, type JobRecord } from "./record.ts";
 import { mergeRecords, toReports } from "./reports.ts";
-import { askAccounting } from "./sacct.ts";
-import { askQueue, DETAILS } from "./squeue.ts";
+import { askAccounting, startingAt } from "./sacct.ts";
+import { askQueue, DETAILS, MAX_QUEUE_IDS } from "./squeue.ts";
 
-/** squeue compares every job with every id, so past this many it is quicker to list them all. */
-const MAX_QUEUE_IDS = 1000;
 /** Past this many jobs, accounting is not asked for every column, nor the disk for logs. */
 const MAX_DETAILED = 2000;
 /** How far back to search accounting by time for a query that does not say. */
 const DEFAULT_WINDOW_MS = 30 * 86_400_000;
-/** Slurm takes no earlier epoch time. */
-const MIN_EPOCH_SECONDS = 1_000_000;
 /** Ends that no step's record can overturn. */
 const SETTLED: readonly unknown[] = ["TIME_LIMIT", "PREEMPTED", "NODE_FAILURE"];
 
@@ -119,14 +115,13 @@ function jobNumbers(queries: readonly JobQuery[]): string[] | null {
   return numbers.every((job) => job !== undefined) ? [...new Set(numbers)] : null;
 }
 
-/** `uts` is Slurm's prefix for epoch seconds, with which no time zone comes into it. */
 function startTime(queries: readonly JobQuery[]): string {
   const now = Date.now();
   const earliest = queries.reduce(
     (time, { since }) => Math.min(time, since?.getTime() ?? now - DEFAULT_WINDOW_MS),
     now,
   );
-  return `--starttime=uts${Math.max(MIN_EPOCH_SECONDS, Math.floor((earliest - CLOCK_SKEW_MS) / 1000))}`;
+  return startingAt(earliest - CLOCK_SKEW_MS);
 }
 
 function needsAccounting(query: JobQuery, queued: readonly JobRecord[]): boolean {

@@ -17,6 +17,14 @@ const JOB_ID = /^(\d+)(?:_(\d+)|_\[([\d,:%-]+)\]|\+(\d+))?(?:\.([\w+]+))?$/;
 /** An earlier row of the same job ends in one of these when Slurm ran the job again. */
 const RESTARTED = /^(REQUEUE|PREEMPTED|NODE_FAIL|BOOT_FAIL|SPECIAL_EXIT)/;
 
+/** Slurm takes no earlier epoch time. */
+const MIN_EPOCH_SECONDS = 1_000_000;
+
+/** `uts` is Slurm's prefix for epoch seconds, with which no time zone comes into it. */
+export function startingAt(milliseconds: number): string {
+  return `--starttime=uts${Math.max(MIN_EPOCH_SECONDS, Math.floor(milliseconds / 1000))}`;
+}
+
 /**
  * One call of sacct; "off" if the site keeps no accounts. It refuses a column that its version lacks, so the
  * newer ones, which hold the command and the log paths, can only be had by asking for all.
@@ -95,7 +103,7 @@ function readRun(id: RegExpExecArray, row: Row, steps: readonly Row[]): JobRecor
     finishedAt: hasEnded(verdict) ? readDate(row.end) : undefined,
     nodes,
     cpus: readCount(row.ncpus ?? row.alloccpus) ?? readCount(tresValue(tres, "cpu")),
-    gpus: readGpus(tres, nodes),
+    gpus: readGpus(tres),
     ...grantedMemory(row.reqmem, tresValue(tres, "mem"), nodes),
     time: readTime(row.timelimit),
     command: given(row.submitline),

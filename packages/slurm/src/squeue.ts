@@ -10,6 +10,9 @@ import { readCount, readDate, readGpus, readMemory, readTime, tresValue } from "
 
 export type Records = { records: JobRecord[] } | { failure: string };
 
+/** squeue compares every job with every id, so past this many it is quicker to list them all. */
+export const MAX_QUEUE_IDS = 1000;
+
 const COLUMNS =
   `JobID ArrayJobID ArrayTaskID HetJobID HetJobOffset State Reason exit_code RestartCnt PriorityLong
   SubmitTime StartTime EndTime NumNodes NumCPUs MinMemory tres-alloc TimeLimit Partition UserName BatchHost Name
@@ -148,7 +151,7 @@ function readStatus(row: Row): Facts | null {
 function readGrant(row: Row): Grant {
   const nodes = readCount(row.numnodes);
   const cpus = readCount(row.numcpus);
-  const gpus = readGpus(row["tres-alloc"], nodes);
+  const gpus = readGpus(row["tres-alloc"]);
   return { nodes, cpus, gpus, time: readTime(row.timelimit), ...grantedMemory(row, nodes, cpus) };
 }
 

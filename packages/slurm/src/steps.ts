@@ -3,12 +3,20 @@ import type { Facts, StepEvidence } from "./record.ts";
 import type { Row } from "./table.ts";
 import { readCount, readMemory, tresValue } from "./units.ts";
 
+/** The name of a step that is a look into the job, and no part of its work. */
+export const ENTRY_NAME = "hpc-exec";
+
+export function isEntry(step: Row): boolean {
+  return step.jobname === ENTRY_NAME;
+}
+
 /** What accounting's rows for a job's steps say about memory. */
-export function readSteps(steps: readonly Row[]): StepEvidence {
+export function readSteps(rows: readonly Row[]): StepEvidence {
+  const steps = rows.filter((step) => !isEntry(step));
   const peak = steps.reduce((most, step) => Math.max(most, peakBytes(step)), 0);
   // The extern step holds what strays into the job, such as a login to its node.
   const kills = steps.filter(({ jobid }) => !jobid?.endsWith(".extern")).map(explainKill);
-  return { rows: steps, peakMemory: peak ? Memory.bytes(peak) : undefined, outOfMemory: kills.find(Boolean) };
+  return { rows, peakMemory: peak ? Memory.bytes(peak) : undefined, outOfMemory: kills.find(Boolean) };
 }
 
 /** A step that was killed for memory outranks the script's own exit status, even 0. */
@@ -29,8 +37,13 @@ function explainKill(step: Row): string | undefined {
   return `Slurm killed step ${step.jobid}, which used ${peak.toRoundedString()} of its ${limit.toRoundedString()}.`;
 }
 
-/** MaxRSS is the largest single task, and a node may hold many. */
-function peakBytes(step: Row): number {
-  const total = readMemory(tresValue(step.tresusageintot, "mem"), "B")?.bytes ?? 0;
-  return Math.max(readMemory(step.maxrss, "B")?.bytes ?? 0, total / (readCount(step.nnodes) ?? 1));
+/** On one node. MaxRSS is the largest single task, and a node may hold many. */
+export function peakBytes(step: Row): number {
+  return Math.max(readMemory(step.maxrss, "B")?.bytes ?? 0, totalBytes(step) / (readCount(step.nnodes) ?? 1));
+}
+
+/** The sum of the tasks' peaks. While the step runs, it is the sum of their present use. */
+export function totalBytes({ tresusageintot, maxrss }: Row): number {
+  const bytes = (text?: string) => readMemory(text, "B")?.bytes ?? 0;
+  return Math.max(bytes(tresValue(tresusageintot, "mem")), bytes(maxrss));
 }

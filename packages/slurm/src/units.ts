@@ -40,12 +40,12 @@ export function tresValue(list: string | undefined, name: string): string | unde
   return entry?.slice(name.length + 1);
 }
 
-/** GPUs per node. A site may track them in all, by model, or both ways. */
-export function readGpus(tres: string | undefined, nodes = 1): number | undefined {
+/** GPUs on all nodes. A site may track them in all, by model, or both ways. */
+export function readGpus(tres: string | undefined): number | undefined {
   if (!tres?.includes("gres/gpu")) return undefined;
   const byModel = [...tres.matchAll(/gres\/gpu:[^=,]+=(\d+)/g)].reduce(
     (sum, [, count]) => sum + Number(count),
     0,
   );
-  return Math.ceil((readCount(tresValue(tres, "gres/gpu")) ?? byModel) / nodes) || undefined;
+  return readCount(tresValue(tres, "gres/gpu")) ?? (byModel || undefined);
 }

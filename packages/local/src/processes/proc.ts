@@ -1,6 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import type { ProcessInfo, ProcessTable } from "./table.ts";
 
+/** USER_HZ, which does not follow the kernel's own tick. */
+const TICKS_PER_SECOND = 100;
+
 /** Linux: everything comes from /proc. */
 export function procTable(): ProcessTable {
   let boot: string | undefined;
@@ -46,6 +49,7 @@ export function parseStat(text: string, pageBytes: number): ProcessInfo | null {
     leader: field(6),
     start: field(22),
     residentBytes: field(24) * pageBytes,
+    cpuSeconds: (field(14) + field(15) + field(16) + field(17)) / TICKS_PER_SECOND,
   };
 }
 

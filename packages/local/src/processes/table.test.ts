@@ -3,7 +3,7 @@ import { parseStat } from "./proc.ts";
 import { parsePs } from "./ps.ts";
 
 const stat = (state: string, threads: number) =>
-  `12 (a) b (c) ${state} 7 12 5 0 -1 0 0 0 0 0 0 0 0 0 20 0 ${threads} 0 9001 4096 3 0`;
+  `12 (a) b (c) ${state} 7 12 5 0 -1 0 0 0 0 0 100 20 3 2 20 0 ${threads} 0 9001 4096 3 0`;
 
 test("a /proc line is read past a name with brackets", () => {
   expect(parseStat(stat("S", 1), 4096)).toEqual({
@@ -14,6 +14,7 @@ test("a /proc line is read past a name with brackets", () => {
     leader: 5,
     start: 9001,
     residentBytes: 12_288,
+    cpuSeconds: 1.25,
   });
 });
 

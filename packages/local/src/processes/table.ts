@@ -15,6 +15,8 @@ export interface ProcessInfo {
   /** The state's letter, as ps prints it. */
   state: string;
   residentBytes: number;
+  /** With that of the children that it has waited for. Only /proc gives it. */
+  cpuSeconds?: number;
 }
 
 /** This machine's live processes. A zombie is not one. */

@@ -1,4 +1,5 @@
-import { VARIABLES } from "../runtime.ts";
+import { markOf, VARIABLES } from "../runtime.ts";
+import type { JobRecord, Start } from "../spool/job.ts";
 import type { ProcessInfo, ProcessTable } from "./table.ts";
 
 /** A job may start a supervisor, which must outlive it. It is known by this name. */
@@ -17,6 +18,29 @@ export interface Tree {
 }
 
 const STRANGERS_TRUSTED_MS = 5000;
+
+/** A run's tree, before any survey. `isChild` says that this process started the root and has not reaped it. */
+export function treeOf(
+  job: JobRecord,
+  task: number,
+  start: Start,
+  table: ProcessTable,
+  isChild = false,
+): Tree {
+  // After a reboot the same pid and start time can be a stranger's.
+  const alive = isChild || (start.boot === table.boot() && table.startOf(start.pid) === start.processStart);
+  return {
+    root: { pid: alive ? start.pid : -1, start: start.processStart },
+    ownsSession: alive,
+    mark: markOf(job, task),
+    members: [],
+  };
+}
+
+export function cpuSecondsOf({ members }: Tree): number | undefined {
+  const known = members.flatMap(({ cpuSeconds }) => cpuSeconds ?? []);
+  return known.length ? known.reduce((a, b) => a + b) : undefined;
+}
 
 /**
  * Gives a function that brings each tree's members up to date. A process belongs to a tree if it did before,

@@ -50,6 +50,7 @@ export interface End {
   at: number;
   outcome: Outcome;
   peakBytes?: number;
+  cpuSeconds?: number;
 }
 
 export interface Wait {

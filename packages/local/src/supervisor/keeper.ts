@@ -2,8 +2,8 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { closeSync, constants, existsSync, mkdirSync, openSync, readFileSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { logPaths } from "../log-path.ts";
-import { VARIABLES } from "../runtime.ts";
-import { type JobRecord, type Outcome, runId } from "../spool/job.ts";
+import { jobVariables } from "../runtime.ts";
+import type { JobRecord, Outcome } from "../spool/job.ts";
 import { jobFiles, unlessMissing } from "../spool/layout.ts";
 
 /**
@@ -16,8 +16,12 @@ trap 'echo interrupted >&2' HUP INT QUIT ABRT USR1 USR2 ALRM TERM XCPU
 read -r -u 3 _ || { echo unstarted >&2; exit 1; }
 "$@" 2>&4 3<&- 4>&-
 set -- $?
+times >&2
 echo "status $1" >&2
 exit "$1"`;
+
+/** What bash's `times` prints: user and system time, first its own and then its children's. */
+const TIMES = /^(\d+)m(\d+)\D(\d+)s (\d+)m(\d+)\D(\d+)s$/;
 
 export interface ExitNote {
   at: number;
@@ -25,12 +29,14 @@ export interface ExitNote {
   outcome: Outcome | "unstarted";
   /** Whether the keeper was signalled too, as it is when the machine shuts down. */
   interrupted: boolean;
+  /** Of the script, and of the processes that it waited for. */
+  cpuSeconds?: number;
 }
 
 /** Starts a keeper, which waits for a line on `stdio[3]`. Throws when the task cannot be set up. */
 export function spawnKeeper(job: JobRecord, task: number, folder: string): ChildProcess {
   const files = jobFiles(folder);
-  const env = { ...JSON.parse(readFileSync(files.environment, "utf8")), ...variables(job, task) };
+  const env = { ...JSON.parse(readFileSync(files.environment, "utf8")), ...jobVariables(job, task) };
   const { stdout, stderr } = logPaths(job, task);
   const logs: number[] = [];
   const umask = process.umask(job.umask);
@@ -54,10 +60,6 @@ export function openLog(path: string): number {
   return openSync(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK);
 }
 
-export function markOf(job: JobRecord, task: number): string {
-  return `${job.nonce}.${task}`;
-}
-
 /** Null when the keeper did not get as far as an outcome. */
 export function readExitNote(path: string): ExitNote | null {
   const lines = unlessMissing(() => readFileSync(path, "utf8"))?.split("\n") ?? [];
@@ -66,24 +68,13 @@ export function readExitNote(path: string): ExitNote | null {
   const note = { at: Math.round(statSync(path).mtimeMs), interrupted: lines.includes("interrupted") };
   if (Number.isNaN(status)) return { ...note, outcome: "unstarted" };
   // Bash gives 137 for both a KILL and `exit 137`, but remarks only on the first.
-  const signalled = status > 128 && lines.some((line) => !/^(|interrupted|status \d+)$/.test(line));
+  const signalled =
+    status > 128 && lines.some((line) => !/^(|interrupted|status \d+)$/.test(line) && !TIMES.test(line));
+  const [, ...times] = TIMES.exec(lines.findLast((line) => TIMES.test(line)) ?? "") ?? [];
+  const seconds = (at: number) => 60 * Number(times[at]) + Number(`${times[at + 1]}.${times[at + 2]}`);
   return {
     ...note,
+    cpuSeconds: times.length ? seconds(0) + seconds(3) : undefined,
     outcome: signalled ? { kind: "signalled", signal: status - 128 } : { kind: "exited", exitCode: status },
-  };
-}
-
-function variables(job: JobRecord, task: number): Record<string, string> {
-  return {
-    [VARIABLES.jobId]: job.id,
-    [VARIABLES.runId]: runId(job.id, job.tasks && task),
-    [VARIABLES.cpus]: String(job.cores),
-    [VARIABLES.mark]: markOf(job, task),
-    ...(job.tasks && {
-      [VARIABLES.taskIndex]: String(task),
-      [VARIABLES.taskCount]: String(job.tasks.length),
-      [VARIABLES.taskMin]: String(job.tasks[0]),
-      [VARIABLES.taskMax]: String(job.tasks.at(-1)),
-    }),
   };
 }

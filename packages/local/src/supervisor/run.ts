@@ -4,12 +4,12 @@ import { constants } from "node:os";
 import { type Kill, killLine, memoryKill } from "../kill-line.ts";
 import { logPaths } from "../log-path.ts";
 import type { ProcessInfo, ProcessTable } from "../processes/table.ts";
-import type { Tree } from "../processes/trees.ts";
+import { cpuSecondsOf, type Tree, treeOf } from "../processes/trees.ts";
 import { type Outcome, runId, type Start, type Task } from "../spool/job.ts";
 import { jobFiles } from "../spool/layout.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { MemoryGauge } from "./gauge.ts";
-import { markOf, openLog, readExitNote } from "./keeper.ts";
+import { openLog, readExitNote } from "./keeper.ts";
 
 const SHORTEST_PAUSE_MS = 15;
 export const LONGEST_PAUSE_MS = 250;
@@ -30,6 +30,8 @@ export class Run {
   readonly #rebooted: boolean;
   /** Absent when the run was adopted from an earlier supervisor. */
   readonly #child?: ChildProcess;
+  /** The most that a survey has shown. The keeper's own count misses processes whose parent was killed. */
+  #cpuSeconds = 0;
   #terminated = false;
   #endedAt?: number;
   #killedAt?: number;
@@ -43,14 +45,7 @@ export class Run {
     this.#gauge = new MemoryGauge(table, record.memory?.bytes);
     this.#gauge.peak = this.#task.killed?.peakBytes ?? 0;
     this.#rebooted = start.boot !== table.boot();
-    const alive = child !== undefined || (!this.#rebooted && table.startOf(start.pid) === start.processStart);
-    this.tree = {
-      // After a reboot the same pid and start time can be a stranger's.
-      root: { pid: alive ? start.pid : -1, start: start.processStart },
-      ownsSession: alive,
-      mark: markOf(record, index),
-      members: [],
-    };
+    this.tree = treeOf(record, index, start, table, child !== undefined);
   }
 
   get isOver(): boolean {
@@ -131,6 +126,7 @@ export class Run {
     const { memory, time, warning } = this.#record;
     const age = now - this.#start.at;
     this.#gauge.sample(this.#processes);
+    this.#cpuSeconds = Math.max(this.#cpuSeconds, cpuSecondsOf(this.tree) ?? 0);
     if (memory && this.#gauge.peak > memory.bytes) {
       this.stop(memoryKill(this.#gauge.peak, memory.text), now);
       // Also in the grace of an earlier kill, whose verdict stands.
@@ -154,10 +150,11 @@ export class Run {
       const unknown: Outcome = { kind: this.#rebooted ? "rebooted" : "unknown" };
       const outcome = (noted !== "unstarted" && noted) || seen || unknown;
       const at = this.#child || !note ? now : Math.max(note.at, this.#start.at);
+      const cpuSeconds = Math.max(this.#cpuSeconds, note?.cpuSeconds ?? 0) || note?.cpuSeconds;
       this.owner.note({
         type: "ended",
         tasks,
-        end: { at, outcome, peakBytes: this.#gauge.peak || undefined },
+        end: { at, outcome, peakBytes: this.#gauge.peak || undefined, cpuSeconds },
       });
     }
     this.owner.save();
