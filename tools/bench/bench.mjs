@@ -1,38 +1,56 @@
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { parseArgs } from "node:util";
-import { installAndBuild } from "../tasks/workspace.mjs";
-import { benchChain } from "./chain.mjs";
-import { benchFanOut } from "./fan-out.mjs";
+import { parseArgs, parseEnv } from "node:util";
+import { installAndBuild, ROOT } from "../tasks/workspace.mjs";
+import { subfolder } from "./measure.mjs";
+
+/**
+ * Measures in `folder`, and returns the lines of its report. `scale` shrinks the work.
+ * @typedef {(folder: string, size: { rounds: number, scale: number }) => string[] | Promise<string[]>} Benchmark
+ */
+
+/** They are loaded late, as some need what the build installs. @type {Record<string, () => Promise<Benchmark>>} */
+const BENCHMARKS = {
+  "start-up": async () => (await import("./start-up.mjs")).benchStartUp,
+  submit: async () => (await import("./slurm.mjs")).benchSubmit,
+  refresh: async () => (await import("./slurm.mjs")).benchRefresh,
+  wait: async () => (await import("./slurm.mjs")).benchWait,
+  chain: async () => (await import("./chain.mjs")).benchChain,
+  pack: async () => (await import("./pack.mjs")).benchPack,
+  index: async () => (await import("./large-home.mjs")).benchIndex,
+  logs: async () => (await import("./large-home.mjs")).benchLogs,
+  tasks: async () => (await import("./growth.mjs")).benchTasks,
+  "fan-out": async () => (await import("./fan-out.mjs")).benchFanOut,
+};
+const NEED_SLURM = ["submit", "refresh", "wait", "chain"];
 
 const { values } = parseArgs({
-  options: {
-    tasks: { type: "string", default: process.env.CI ? "400" : "10000" },
-    rounds: { type: "string", default: process.env.CI ? "1" : "8" },
-    only: { type: "string" },
-    dir: { type: "string", default: tmpdir() },
-    built: { type: "boolean" },
-  },
+  strict: false,
+  options: { only: { type: "string" }, small: { type: "boolean" }, built: { type: "boolean" } },
 });
-const [tasks, rounds] = [Number(values.tasks), Number(values.rounds)];
-const BENCHMARKS = {
-  chain: (/** @type {string} */ folder) => benchChain(folder, rounds),
-  "fan-out": (/** @type {string} */ folder) => benchFanOut(folder, tasks),
-};
-const chosen = Object.entries(BENCHMARKS).filter(([name]) => name === (values.only ?? name));
-if (!chosen.length || !Number.isInteger(tasks) || tasks < 10 || !(rounds >= 1)) {
-  console.error(
-    "Usage: npm run bench -- [--only chain|fan-out] [--tasks 10 or more] [--rounds N] [--dir SHARED] [--built]",
-  );
+const { only, small, built, ...unknown } = values;
+const chosen = typeof only === "string" ? only.split(",") : Object.keys(BENCHMARKS);
+if (Object.keys(unknown).length || chosen.some((name) => !BENCHMARKS[name])) {
+  console.error(`Usage: npm run bench -- [--small] [--built] [--only ${Object.keys(BENCHMARKS).join(",")}]`);
   process.exit(2);
 }
 
-if (!values.built) installAndBuild({ commandOnly: true });
-const root = mkdtempSync(join(values.dir, "hpc-bench-"));
+if (!built) installAndBuild();
+// The baselines make thousands of calls, which no shared cluster should have to bear.
+const lab = join(ROOT, "tools/lab/lab");
+const hasLab = spawnSync(lab, ["status", "slurm"]).status === 0;
+if (hasLab) Object.assign(process.env, parseEnv(execFileSync(lab, ["env"], { encoding: "utf8" })));
+
+const root = mkdtempSync(join(tmpdir(), "hpc-bench-"));
+const size = small ? { rounds: 1, scale: 0.1 } : { rounds: 5, scale: 1 };
 console.log(`${cpus().length} CPUs (${cpus()[0]?.model}), Node ${process.versions.node}`);
-for (const [name, bench] of chosen) {
-  mkdirSync(join(root, name));
-  console.log(`\n${(await bench(join(root, name))).join("\n")}`);
+for (const name of chosen) {
+  const lines =
+    hasLab || !NEED_SLURM.includes(name)
+      ? await (await BENCHMARKS[name]?.())?.(subfolder(root, name), size)
+      : [`${name}: skipped. It needs the lab's Slurm: tools/lab/lab up slurm`];
+  console.log(`\n${lines?.join("\n")}`);
 }
 rmSync(root, { recursive: true, force: true, maxRetries: 5 });

@@ -1,52 +1,34 @@
-import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { checkSum, SUM, squares, timeHpc } from "./measure.mjs";
+import { countCalls, row, subfolder, timeHpc } from "./measure.mjs";
+import { checkSum, SUM, squares } from "./squares.mjs";
 
 const WIDTH = 20;
 const PATIENCE_MS = 600_000;
 
 /**
  * A workflow on Slurm against the same three jobs chained by hand, in turn.
- * @param {string} root
- * @param {number} rounds
+ * @type {import("./bench.mjs").Benchmark}
  */
-export async function benchChain(root, rounds) {
-  const sbatch = spawnSync("bash", ["-c", "command -v sbatch"], { encoding: "utf8" }).stdout.trim();
-  if (!sbatch || spawnSync("scontrol", ["ping"]).status !== 0)
-    return ["Chain: skipped, as no Slurm answers here."];
-  const results = [];
-  for (let round = 0; round < rounds; round++) {
-    const folder = join(root, String(round));
-    mkdirSync(join(folder, "bin"), { recursive: true });
+export async function benchChain(root, { rounds }) {
+  const counter = countCalls(root);
+  let [hand, ours, calls] = [0, 0, ""];
+  for (let round = 0; round < rounds * 2; round++) {
+    const folder = subfolder(root, String(round));
     await loseTheBeat();
-    const hand = await byHand(folder);
-    writeFileSync(
-      join(folder, "bin/sbatch"),
-      `#!/bin/sh\necho "$*" >>'${folder}/calls'\nexec '${sbatch}' "$@"\n`,
-      { mode: 0o755 },
-    );
+    hand += await byHand(folder);
     writeFileSync(join(folder, "flow.json"), squares(WIDTH, { mem: "50M", time: "5m" }));
     const args = ["flow", "run", "flow.json", "--run-dir", "run", "--wait", "--scheduler", "slurm"];
     await loseTheBeat();
-    const { seconds } = timeHpc(folder, args, { PATH: `${folder}/bin:${process.env.PATH}` });
+    ours += timeHpc(folder, args, counter.variables).seconds;
     checkSum(readFileSync(join(folder, "run/sum"), "utf8"), WIDTH);
-    results.push({
-      hand,
-      seconds,
-      calls: readFileSync(join(folder, "calls"), "utf8").split("\n").length - 1,
-    });
+    calls = counter.take();
   }
-  const ratio =
-    results.reduce((sum, each) => sum + each.seconds, 0) / results.reduce((sum, each) => sum + each.hand, 0);
   return [
-    `Chain on Slurm: prepare, ${WIDTH} tasks, gather`,
-    ...results.map(
-      ({ hand, seconds, calls }) =>
-        `  by hand ${hand.toFixed(1)} s, hpc flow ${seconds.toFixed(1)} s with ${calls} sbatch calls: ${(seconds / hand).toFixed(2)}x`,
-    ),
-    `  in all ${ratio.toFixed(2)}x (the goal is at most 1.5x, with 3 calls)`,
+    "A workflow, against a hand-made dependency chain",
+    row(`prepare, ${WIDTH} tasks, gather`, ours / rounds / 2, hand / rounds / 2, { target: 1.5, calls }),
   ];
 }
 

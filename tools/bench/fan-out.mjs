@@ -1,15 +1,16 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { checkSum, squares, timeHpc } from "./measure.mjs";
+import { weighHpc } from "./measure.mjs";
+import { checkSum, squares } from "./squares.mjs";
 
 /**
  * Fan-outs of two sizes on `local`, and a bare array of the smaller size.
- * @param {string} root
- * @param {number} tasks
+ * @type {import("./bench.mjs").Benchmark}
  */
-export function benchFanOut(root, tasks) {
+export function benchFanOut(root, { scale }) {
+  const tasks = 10_000 * scale;
   const few = Math.round(tasks / 10);
-  const bare = timeHpc(root, [
+  const bare = weighHpc(root, [
     "run",
     "--scheduler",
     "local",
@@ -39,7 +40,7 @@ function fanOut(root, size) {
   mkdirSync(folder);
   writeFileSync(join(folder, "flow.json"), squares(size));
   const run = () =>
-    timeHpc(folder, ["flow", "run", "flow.json", "--run-dir", "run", "--wait", "--scheduler", "local"]);
+    weighHpc(folder, ["flow", "run", "flow.json", "--run-dir", "run", "--wait", "--scheduler", "local"]);
   const first = run();
   checkSum(readFileSync(join(folder, "run/sum"), "utf8"), size);
   return { ...first, rerun: run() };
