@@ -10,4 +10,11 @@ export const builtinRegistry = createRegistry([
   { name: "oar", load: async () => (await import("@hpc/oar")).oar },
   { name: "flux", load: async () => (await import("@hpc/flux")).flux },
   { name: "local", load: async () => (await import("@hpc/local")).local },
+  {
+    name: "notify",
+    notifiers: [
+      { name: "slack", load: async () => (await import("@hpc/notify")).slack },
+      { name: "webhook", load: async () => (await import("@hpc/notify")).webhook },
+    ],
+  },
 ]);

@@ -1,13 +1,16 @@
 import type {
   Connection,
+  Delivery,
   Duration,
   Host,
   JobInput,
   JobSpec,
   JobState,
+  Notification,
   Registry,
   Rendered,
   Scheduler,
+  TerminalState,
 } from "@hpc/core";
 import type { CommandTrace } from "@hpc/host";
 import type { Candidate, Preset } from "@hpc/topology";
@@ -39,6 +42,8 @@ export interface ClientOptions {
   /** Recorded with each job. */
   profile?: string;
   retention?: Retention;
+  /** Who is told when a job ends. The registry must hold the notifiers, such as those of `@hpc/notify`. */
+  notify?: string | NotifyTarget | readonly (string | NotifyTarget)[];
   /** How often waiters ask the scheduler. Default: every 30 s. */
   polling?: PollingStrategy;
   /** How long a job may be missing before it is `LOST`. Default 2 min. */
@@ -60,6 +65,31 @@ export interface ClientOptions {
 export type PortableSettings = Omit<ClientOptions, "registry" | "polling" | "onCommand" | "host"> & {
   host?: string;
 };
+
+export interface NotifyTarget {
+  /** A URL, or `$NAME` or `env:NAME` for a variable that holds one. A prefix such as `slack+` names the notifier. */
+  url?: string;
+  /** The ends that it hears of. Default: all. */
+  on?: readonly TerminalState[];
+  /** What is stored in place of the URL. `resolveProfile` and `settings` set it. */
+  reference?: string;
+}
+
+/** A way to one target. */
+export interface Channel {
+  /** The name of the notifier that serves it. */
+  readonly notifier: string;
+  /** Sends in order, and tries each for about a minute. It never throws, and no message holds the URL. */
+  send(notification: Notification, options?: { signal?: AbortSignal }): Promise<Delivery>;
+}
+
+/** The end of something other than a job. */
+export interface Announcement {
+  /** Of those who announce one key within a week, only the first is heard. */
+  key: string;
+  state: TerminalState;
+  notification: Notification;
+}
 
 export interface Retention {
   /** Default 30 days after the job's end. */
@@ -126,13 +156,18 @@ export interface Client {
   /** Rebuilds the index from the job folders. */
   repair(): Promise<RepairResult>;
 
+  /** For a `NotifyTarget`'s `url`. It sends nothing, and throws a `ConfigError` if that could not be used. */
+  channel(url: string): Promise<Channel>;
+  /** Stores a message for the `notify` targets that hear of its state. It is delivered as a job's is. */
+  announce(announcement: Announcement): Promise<void>;
+
   /** Events come from what this client sees while it lists, waits or reconciles. */
   on<Type extends keyof ClientEvents>(type: Type, handler: (event: ClientEvents[Type]) => unknown): void;
   off<Type extends keyof ClientEvents>(type: Type, handler: (event: ClientEvents[Type]) => unknown): void;
   /** Every event from now on. While it is read, the client keeps watch on the active jobs. */
   events(options?: { signal?: AbortSignal }): AsyncIterableIterator<ClientEvent>;
 
-  /** Ends waits and iterators, and closes the index. Jobs carry on. */
+  /** Ends waits and iterators, stays a few seconds for notifications under way, and closes the index. Jobs carry on. */
   close(): Promise<void>;
 }
 
@@ -152,6 +187,8 @@ export interface SubmitOptions {
   files?: Readonly<Record<string, string>>;
   /** The id of a job whose stored environment this one starts from, in place of this process's. */
   environmentOf?: string;
+  /** False for a job whose end nobody is to be told of. */
+  notify?: boolean;
 }
 
 export interface Site {

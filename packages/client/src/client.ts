@@ -19,6 +19,8 @@ import { Events } from "./events.ts";
 import { createHosts } from "./hosts.ts";
 import { list } from "./list.ts";
 import { readLogs } from "./logs/logs.ts";
+import { Courier } from "./notify/courier.ts";
+import { hidingSecrets, readTargets } from "./notify/given.ts";
 import { fixedPolling } from "./polling.ts";
 import { destinationOf, homeOf, millisecondsOf, portableSettings, probed } from "./settings.ts";
 import { suggest } from "./sizing/suggest.ts";
@@ -41,7 +43,9 @@ export function createClient(options: ClientOptions): Client {
 
 export function createClientIn(world: World, options: ClientOptions): Client {
   const home = homeOf(options);
-  const hosts = createHosts(options, home);
+  const targets = readTargets(options.notify);
+  const onCommand = hidingSecrets(options.onCommand, targets, world.env);
+  const hosts = createHosts({ ...options, onCommand }, home);
   const events = new Events();
   const engine: Engine = {
     registry: options.registry,
@@ -63,7 +67,8 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       ? folderStore(engine, home, async () => (await destination()).jobsDir)
       : undefined;
   const catalog = new Catalog(engine, home, standIn);
-  const tracker = new Tracker(catalog, events);
+  const courier = new Courier(engine, home, targets);
+  const tracker = new Tracker(catalog, events, courier);
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   const waiting = {
@@ -209,12 +214,16 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       return { ...(await rebuild(engine, home, await catalog.store())), backup };
     },
 
+    channel: async (url) => (await import("./notify/channel.ts")).openChannel(engine, url),
+    announce: (announcement) => courier.announce(announcement),
+
     on: (type, handler) => events.on(type, handler),
     off: (type, handler) => events.off(type, handler),
     events: ({ signal } = {}) => eventStream(waiting, signal),
     async close() {
       closing.abort(new ConfigError("The client was closed. The jobs carry on."));
       await waiting.watch.idle();
+      await courier.close();
       await catalog.close();
       await hosts.close();
     },

@@ -11,6 +11,7 @@ import { realWorld } from "./engine/world.ts";
 import type { Folder } from "./folder/folder.ts";
 import { layout } from "./folder/layout.ts";
 import { current } from "./folder/progress.ts";
+import { Courier } from "./notify/courier.ts";
 
 /** How long a follow-up job stays for a verdict or a back-off, before it leaves that to another. */
 const LINGER_MS = 3 * 60_000;
@@ -43,6 +44,7 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
       (each) => clusterKey(each.record.target) === clusterKey(start.record.target),
     );
 
+  let courier: Courier | undefined;
   try {
     engine.registry = await withModules(
       registry,
@@ -51,11 +53,14 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
     const cluster = await clusterOf(engine, start.record.target);
     const deadline = realWorld.now() + LINGER_MS;
     for (let pause = TICK_MS; ; pause *= 1.3) {
-      await runPass(engine, await nearby(), {
+      const moved = await runPass(engine, await nearby(), {
         maxAge: Math.max(2000, pause * 2),
         eager: true,
         patience: 2000,
       });
+      const home = moved.find(({ record }) => record.notify)?.record.notify?.home;
+      if (home) courier ??= new Courier(engine, home);
+      await courier?.see(moved);
       if (!isWorthStaying(latest(engine, start), key, deadline) || realWorld.now() > deadline) break;
       await realWorld.sleep(pause);
     }
@@ -72,6 +77,8 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
   } catch (error) {
     await host.write(layout.followUpFailure(dir), `a follow-up job failed: ${(error as Error).message}`);
     throw error;
+  } finally {
+    await courier?.close();
   }
 }
 
@@ -96,7 +103,8 @@ async function withModules(registry: Registry, modules: readonly string[]): Prom
   for (const url of new Set(modules)) {
     for (const value of Object.values<Partial<Plugin & Scheduler> | undefined>(await import(url))) {
       const isEntry =
-        typeof value?.name === "string" && (value.connect || value.schedulers || value.callbacks);
+        typeof value?.name === "string" &&
+        (value.connect || value.schedulers || value.callbacks || value.notifiers);
       if (isEntry && !entries.some(({ name }) => name === value.name))
         entries.push(value as Plugin | Scheduler);
     }

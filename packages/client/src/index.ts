@@ -1,4 +1,6 @@
 export type {
+  Announcement,
+  Channel,
   CleanupResult,
   Client,
   ClientEvent,
@@ -12,6 +14,7 @@ export type {
   LogChunk,
   LogOptions,
   LogStream,
+  NotifyTarget,
   Placed,
   PortableSettings,
   RepairResult,

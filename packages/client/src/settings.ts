@@ -16,6 +16,8 @@ import type { Preset } from "@hpc/topology";
 import type { ClientOptions, PortableSettings } from "./api.ts";
 import type { Engine } from "./engine/engine.ts";
 import type { Target } from "./folder/record.ts";
+import { readTargets } from "./notify/given.ts";
+import type { Target as NotifyTarget } from "./notify/targets.ts";
 import { overlay, presetFor } from "./preset.ts";
 
 /** Where new jobs go, and with what. It is worked out on first use, since reading states needs none of it. */
@@ -27,6 +29,7 @@ export interface Destination {
   preset: Preset | null;
   defaults: JobSettings;
   profile: string | null;
+  notify: NotifyTarget[];
   followUp: { node: string; entryPoint: string; isOwnEntryPoint: boolean; resources: JobSettings };
 }
 
@@ -76,6 +79,7 @@ export async function destinationOf(
       mergeJobSettings(parseJobSettings(preset?.defaults ?? {}), parseJobSettings(options.defaults ?? {})),
     ),
     profile: options.profile ?? null,
+    notify: readTargets(options.notify),
     followUp: {
       node: options.node ?? (env.HPC_NODE || process.execPath),
       entryPoint: options.entryPoint ?? fileURLToPath(new URL("../dist/follow-up-main.js", import.meta.url)),
@@ -97,7 +101,7 @@ export async function probed({ registry }: Engine, destination: Destination): Pr
 
 /** JSON from which another process makes a client that submits to the same place in the same way. */
 export function portableSettings(options: ClientOptions, destination: Destination): PortableSettings {
-  const { target, home, jobsDir, preset, profile, followUp } = destination;
+  const { target, home, jobsDir, preset, profile, followUp, notify } = destination;
   const { presetPaths = [], lostAfter, entryPoint, sshArgs, registry } = options;
   const settings: PortableSettings = {
     ...{ home, jobsDir, lostAfter, entryPoint, sshArgs },
@@ -116,6 +120,7 @@ export function portableSettings(options: ClientOptions, destination: Destinatio
     defaults: options.defaults,
     node: followUp.node,
     followUp: options.followUp,
+    notify: notify.length ? notify.map(({ reference, on }) => ({ reference, on })) : undefined,
   };
   return JSON.parse(JSON.stringify(settings));
 }

@@ -10,6 +10,7 @@ import { placeKey } from "./engine/update.ts";
 import type { Events } from "./events.ts";
 import type { Folder } from "./folder/folder.ts";
 import type { Place } from "./folder/record.ts";
+import type { Courier } from "./notify/courier.ts";
 import type { JobStatus } from "./status.ts";
 import { iso } from "./view/attempts.ts";
 import { idOf } from "./view/job.ts";
@@ -22,13 +23,15 @@ export class Tracker {
   readonly engine: Engine;
   readonly catalog: Catalog;
   readonly events: Events;
+  readonly courier: Courier;
   /** The last view of each job that was named, in case its folder goes. */
   readonly #last = new WeakMap<Ref, JobStatus>();
 
-  constructor(catalog: Catalog, events: Events) {
+  constructor(catalog: Catalog, events: Events, courier: Courier) {
     this.engine = catalog.engine;
     this.catalog = catalog;
     this.events = events;
+    this.courier = courier;
   }
 
   /** These jobs, and those that they depend on or that depend on them. */
@@ -59,6 +62,8 @@ export class Tracker {
       everyone: () => this.catalog.open({ active: true }),
       ...options,
     });
+    // Once the index has a job as ended, no later command looks at it.
+    await this.courier.see(moved);
     await this.catalog.save(moved);
     if (this.events.isHeard) {
       const newest = moved.map((folder) => this.engine.folders.get(placeKey(folder)) ?? folder);

@@ -24,6 +24,8 @@ export type Delivery =
 /** Posts notifications to one kind of service. */
 export interface Notifier {
   readonly name: string;
+  /** The least time between two messages to one URL, where the service limits their rate. */
+  readonly intervalSeconds?: number;
   /** Whether the URL is this service's, for a target that names no notifier. */
   recognises?(url: URL): boolean;
   /** Tries once: the caller times it out and tries again. The URL is a secret, which no message may hold. */

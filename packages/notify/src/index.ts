@@ -1,1 +1,3 @@
-export {};
+export { notify } from "./plugin.ts";
+export { slack } from "./slack.ts";
+export { webhook } from "./webhook.ts";

@@ -6,6 +6,9 @@ export function checked<Value>(check: () => Value, locate: (path: KeyPath) => st
     return check();
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
-    throw new ConfigError(`${error.place ?? locate(error.path)}: ${error.problem}`, { cause: error });
+    const message = `${error.place ?? locate(error.path)}: ${error.problem}`;
+    // A webhook's URL is a secret even in the wrong place, and the cause would repeat it.
+    const hidden = message.replace(/(https?:\/\/)[^\s"]*[^\s":]/gi, "$1***");
+    throw new ConfigError(hidden, hidden === message ? { cause: error } : undefined);
   }
 }

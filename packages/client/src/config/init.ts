@@ -53,6 +53,7 @@ profiles:
     #   setup: [module load python]
     #   on_oom: ["bump_mem(2x, max=64G)"]
     # retry: { max_attempts: 3 }  # for plain failures
+    # notify: $SLACK_WEBHOOK_URL  # a Slack or JSON webhook, told when a job or run ends
 
     # jobs_dir: ~/scratch/hpc     # compute nodes must be able to write here
     # retention: { folders: 30d, records: 90d, keep_failed: true }

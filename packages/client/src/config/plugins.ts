@@ -47,7 +47,10 @@ function pluginsIn(exports: object, url: string): Plugin[] {
 }
 
 function isPlugin(value: unknown): value is Plugin {
-  return isNamed(value) && ["schedulers", "presets", "callbacks", "xsubTypes"].some((key) => key in value);
+  return (
+    isNamed(value) &&
+    ["schedulers", "presets", "callbacks", "notifiers", "xsubTypes"].some((key) => key in value)
+  );
 }
 
 function isScheduler(value: unknown): value is Scheduler {

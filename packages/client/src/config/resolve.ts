@@ -17,6 +17,7 @@ import { askedPreset, choose, findScheduler } from "./choose.ts";
 import { checked } from "./errors.ts";
 import { checkHost, sshArgsFor } from "./host.ts";
 import type { Config } from "./load.ts";
+import { notifySettings, targetsIn } from "./notify.ts";
 import { expandHome, type Variables } from "./paths.ts";
 import { loadPlugins } from "./plugins.ts";
 import { loadGiven, presetOption, presetPathsOf } from "./presets.ts";
@@ -93,6 +94,7 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
   // On another machine, a relative path starts from the home there.
   const jobsDir = profile.jobsDir && (host ? profile.jobsDir : besideConfig(profile.jobsDir, config));
   const { retention, lostAfter, followUp, polling } = profile;
+  const notify = targetsIn(config, chosen.name?.value);
 
   const locate = (path: KeyPath) => locateIn(layers, path);
   const ifInProfile = (path: KeyPath) => (valueAt(profile, path) === undefined ? null : inProfile(path));
@@ -115,6 +117,7 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
     presetPaths: own.paths,
     defaults: defaults as JobInput,
     followUp: followUp as JobInput | undefined,
+    notify: notify.length ? notify : undefined,
     polling: polling && pollingStrategy(polling),
     ...{ home, host, sshArgs, jobsDir, node, retention, lostAfter },
   };
@@ -141,6 +144,7 @@ export async function resolveProfile(config: Config, choice: ProfileChoice): Pro
       ...flatten(home, ["home"], () => ifSet("HPC_HOME")),
       ...flatten(node ?? process.execPath, ["node"], (path) => ifSet("HPC_NODE") ?? ifInProfile(path)),
       ...flatten(shown, [], ifInProfile),
+      ...notifySettings(profile.notify ?? [], inProfile),
       ...flatten(
         overlay(applied?.options, profile.options ?? {}),
         ["options"],

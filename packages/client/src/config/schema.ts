@@ -1,5 +1,6 @@
 import { fields, JobSettings } from "@hpc/core";
 import * as z from "zod";
+import { targetsSchema } from "../notify/targets.ts";
 
 const { boolean, choice, duration, line, list, number, object } = fields;
 
@@ -42,6 +43,7 @@ function profileSchema() {
       records: duration({ zero: true }).optional(),
       keepFailed: boolean().optional(),
     }).optional(),
+    notify: targetsSchema().optional(),
     jobsDir: line().optional(),
     node: line().optional(),
     followUp: sharedSettings().optional(),

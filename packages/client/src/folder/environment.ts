@@ -13,11 +13,12 @@ const SECRET_NAME =
   /TOKEN|SECRET|PASSW|PASSPHRASE|CREDENTIAL|WEBHOOK|NOTIFY|COOKIE|JWT|(^|_)(API)?KEY($|_)|(^|_)(PASS|AUTH)$/i;
 const SECRET_VALUE = /:\/\/[^/\s]*:[^/\s]*@|:\/\/hooks\.|\/webhooks?\/|-----BEGIN /;
 
-export function storeEnvironment(env: Environment): StoredEnvironment {
+/** `known` names the variables that are secrets whatever they look like. */
+export function storeEnvironment(env: Environment, known: readonly string[] = []): StoredEnvironment {
   const entries = Object.entries(env);
   // TOKENIZERS_PARALLELISM and its kind are settings.
   const isSecret = ([name, value]: [string, string]) =>
-    SECRET_NAME.test(name.replace(/TOKENI[SZ]/gi, "")) || SECRET_VALUE.test(value);
+    known.includes(name) || SECRET_NAME.test(name.replace(/TOKENI[SZ]/gi, "")) || SECRET_VALUE.test(value);
   return {
     values: Object.fromEntries(entries.filter((entry) => !isSecret(entry))),
     withheld: entries.filter(isSecret).map(([name]) => name),

@@ -29,6 +29,8 @@ export interface Progress {
   noFollowUps?: boolean;
   /** An array's transitions up to its last manual retry. */
   history?: readonly Transition[];
+  /** The end whose notifications have been stored for sending. */
+  announced?: string;
 }
 
 /** Its attempts, oldest first. Never empty. */

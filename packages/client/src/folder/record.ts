@@ -1,5 +1,6 @@
 import { type Condition, type JobSettings, type JobSpec, parseJobSettings } from "@hpc/core";
 import { parseArray } from "@hpc/core/script";
+import type { Route } from "../notify/targets.ts";
 
 /** The version of everything in a job's folder. */
 export const FOLDER_FORMAT = 1;
@@ -38,6 +39,8 @@ export interface JobRecord {
   upstreams: Upstream[];
   /** What a follow-up job needs. Set when the job is unattended. */
   followUp?: { node: string; entryPoint: string; modules: string[]; resources: StoredSpec };
+  /** Who is told of its end, and the home where messages wait. */
+  notify?: { home: string; routes: Route[] };
 }
 
 export type Member = Pick<JobSpec, (typeof MEMBER_KEYS)[number]>;

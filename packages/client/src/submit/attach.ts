@@ -1,4 +1,4 @@
-import { Duration, Memory, NotFoundError, SchedulerError } from "@hpc/core";
+import { Duration, isTerminal, Memory, NotFoundError, SchedulerError } from "@hpc/core";
 import { formatArray } from "@hpc/core/script";
 import { clusterKey, clusterOf } from "../engine/engine.ts";
 import { questionKey } from "../engine/questions.ts";
@@ -6,7 +6,7 @@ import { type Sighting, toSighting } from "../engine/sighting.ts";
 import { loadOrWarn } from "../engine/update.ts";
 import { type Batch, firstProgress, type Task } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec } from "../folder/record.ts";
-import type { Workshop } from "./blueprint.ts";
+import { notifyOf, type Workshop } from "./blueprint.ts";
 import { createJobs, type Order } from "./create.ts";
 
 /** Adopts jobs with one query, which also becomes the answer that gives them their first state. Returns their ids. */
@@ -90,6 +90,8 @@ function orderFor({ engine, destination }: Workshop, id: string, found: Sighting
     tasks: isArray ? indices : null,
     attached: { command: first.command ?? null, isPart: isArray && id !== schedulerJobId },
     upstreams: [],
+    // An end that came before is no news.
+    notify: tasks.every(({ state }) => isTerminal(state)) ? undefined : notifyOf(destination),
   };
   const batch: Batch = {
     token: `attached-${id}`,

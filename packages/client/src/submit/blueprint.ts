@@ -12,6 +12,7 @@ import type { StoredEnvironment } from "../folder/environment.ts";
 import { type Batch, firstProgress, type Progress } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf } from "../folder/record.ts";
 import { canonical } from "../folder/requests.ts";
+import { routesOf } from "../notify/targets.ts";
 import type { Destination } from "../settings.ts";
 import { cautions } from "./cautions.ts";
 import { resolveLogPaths } from "./log-paths.ts";
@@ -41,7 +42,7 @@ export interface Workshop {
 export async function draw(
   workshop: Workshop,
   prepared: Prepared,
-  { files, ...extra }: Pick<JobRecord, "inputs" | "members"> & SubmitOptions = {},
+  { files, notify = true, ...extra }: Pick<JobRecord, "inputs" | "members"> & SubmitOptions = {},
 ): Promise<Blueprint> {
   const { engine, destination } = workshop;
   try {
@@ -72,6 +73,7 @@ export async function draw(
       scriptPath: prepared.scriptPath,
       upstreams,
       followUp: spec.unattended ? followUpOf(workshop, spec) : undefined,
+      notify: notify ? notifyOf(destination) : undefined,
     };
     const progress = { ...firstProgress(taskIdsOf(record).length || 1, record.createdAt, []), satisfied };
     const cluster = await clusterOf(engine, record.target);
@@ -128,6 +130,11 @@ export async function workingFolder({ destination: { host } }: Workshop, cwd = "
   const found = await host.stat(path).catch((error: Error) => Promise.reject(refuse(error.message)));
   if (!found?.isDirectory) throw refuse(`there is no folder ${path}. Create it, or give another.`);
   return path;
+}
+
+export function notifyOf({ home, notify }: Destination): JobRecord["notify"] {
+  const routes = routesOf(notify);
+  return routes.length ? { home, routes } : undefined;
 }
 
 function digestFiles(files: NonNullable<SubmitOptions["files"]>): string {

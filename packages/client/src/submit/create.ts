@@ -9,6 +9,7 @@ import { createFolder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import type { JobRecord, Place, StoredSpec } from "../folder/record.ts";
 import { canonical, differingKeys } from "../folder/requests.ts";
+import { secretVariables } from "../notify/targets.ts";
 import type { Blueprint, Workshop } from "./blueprint.ts";
 
 // No 0, 1, l or o, which are misread. An id starts with a letter, so that it is never taken for a scheduler's.
@@ -34,7 +35,9 @@ export async function createJobs(workshop: Workshop, orders: readonly Order[]): 
 
   await host.makeDirectory(jobsDir);
   await catalog.rememberRoot({ host: host.alias, dir: jobsDir });
-  const environment = host.alias === null ? storeEnvironment(engine.world.env()) : undefined;
+  const env = engine.world.env();
+  const environment =
+    host.alias === null ? storeEnvironment(env, secretVariables(destination.notify, env)) : undefined;
   for (let round = 0; ids.includes(""); round++) {
     const candidates = [...ids.keys()]
       .filter((at) => !ids[at])

@@ -18,11 +18,11 @@ export async function drawOne(
   workshop: Workshop,
   input: JobInput,
   inputs?: readonly string[],
-  { files, environmentOf }: SubmitOptions = {},
+  { files, environmentOf, notify }: SubmitOptions = {},
 ): Promise<Blueprint> {
   const { engine, catalog, destination } = workshop;
   const prepared = await prepare(engine, destination, input, historyIn(catalog, destination.target));
-  const blueprint = await draw(workshop, prepared, { inputs: inputs && [...inputs], files });
+  const blueprint = await draw(workshop, prepared, { inputs: inputs && [...inputs], files, notify });
   // That job may have been cleaned up, and then this process's environment is the best there is.
   const [model] = environmentOf === undefined ? [] : await catalog.rows([environmentOf]);
   const text = model && (await engine.hostOf(model.host).readText(layout.environment(model.dir)));
@@ -42,6 +42,10 @@ export async function launch(
     if (twin !== undefined)
       checkSameJob(record, `number ${twin} of this list`, identityOf((blueprints[twin] as Blueprint).record));
     else if (record.spec.key !== undefined) keyed.set(record.spec.key, at);
+  }
+  if (blueprints.some(({ record }) => record.notify)) {
+    for (const fault of await tracker.courier.faults())
+      engine.warn(`Notifications will wait for an hpc command that can send them. ${fault}`);
   }
   const began = engine.world.now();
   const refs = await resolveNames(catalog, await createJobs(workshop, blueprints));

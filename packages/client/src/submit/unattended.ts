@@ -23,6 +23,9 @@ export function followUpOf({ engine, destination }: Workshop, spec: JobSpec): Jo
     }
     modules.add(module);
   }
+  for (const { notifiers, module } of destination.notify.length ? plugins : []) {
+    if (notifiers && module) modules.add(module);
+  }
   const { scheduler } = destination.target;
   const owner = plugins.find((plugin) => plugin.schedulers?.some((each) => each.name === scheduler));
   const entry = owner?.schedulers?.find((each) => each.name === scheduler);

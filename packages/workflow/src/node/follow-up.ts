@@ -44,7 +44,8 @@ async function withModules(own: Registry | undefined, modules: readonly string[]
   for (const url of new Set(modules)) {
     for (const value of Object.values<Partial<Plugin & Scheduler> | undefined>(await import(url))) {
       const isEntry =
-        typeof value?.name === "string" && (value.connect || value.schedulers || value.callbacks);
+        typeof value?.name === "string" &&
+        (value.connect || value.schedulers || value.callbacks || value.notifiers);
       if (isEntry && !entries.some(({ name }) => name === value.name))
         entries.push(value as Plugin | Scheduler);
     }

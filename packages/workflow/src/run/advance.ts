@@ -1,6 +1,7 @@
 import type { JobStatus } from "@hpc/client";
 import { isTerminal } from "@hpc/core";
 import type { Step } from "../model/model.ts";
+import { announceEnd } from "./announce.ts";
 import { ifGone } from "./failures.ts";
 import { jobOf } from "./job.ts";
 import { failure, planStep } from "./plan.ts";
@@ -20,6 +21,7 @@ export async function advance(session: Session, watched: Iterable<string> = []):
     length = run.length;
     for (const step of run.record.model.steps) await run.extend(() => nextEntry(session, step, fresh));
   }
+  await announceEnd(session);
 }
 
 async function nextEntry(session: Session, step: Step, fresh: Set<string>): Promise<Entry | null> {
@@ -51,7 +53,8 @@ async function send(
   const { job, files } = jobOf(run, step, round);
   await run.host.makeDirectory(run.resultsDir(round.number));
   try {
-    const status = (await client.submit(job, { files, environmentOf: run.firstJobId })).status();
+    const options = { files, environmentOf: run.firstJobId, notify: false };
+    const status = (await client.submit(job, options)).status();
     for (const warning of status.warnings) warn(warning);
     jobs.set(status.id, status);
     fresh.add(status.id);

@@ -28,9 +28,17 @@ export async function resolveSite(given: SiteOptions): Promise<Site> {
 /** A client for new runs, or with `settings`, for the run that kept them. */
 export function connect({ options, warn }: Site, settings?: PortableSettings): Client {
   const { registry, onCommand, polling } = options;
-  const client = createClient(settings ? { registry, onCommand, polling, ...settings } : options);
+  const client = createClient(
+    settings ? { registry, onCommand, polling, ...settings, notify: withUrls(settings, options) } : options,
+  );
   client.on("warning", ({ message }) => warn(message));
   return client;
+}
+
+/** A run keeps no URL. This process's own targets supply them, but hear of nothing that the run's would not. */
+function withUrls(settings: PortableSettings, options: ClientOptions): ClientOptions["notify"] {
+  const own = [options.notify ?? []].flat().map((each) => (typeof each === "string" ? { url: each } : each));
+  return [...[settings.notify ?? []].flat(), ...own.map((target) => ({ ...target, on: [] }))];
 }
 
 /** Closes the client if `work` fails. */

@@ -32,7 +32,7 @@ export async function advanceAndLeave(session: Session): Promise<void> {
           unattended: true,
           key: `flow ${id} ${open.number} follow-up`,
         },
-        { environmentOf: run.firstJobId },
+        { environmentOf: run.firstJobId, notify: false },
       );
       const { cause, reason } = job.status();
       if (cause === "REJECTED") session.warn(stranded(reason));

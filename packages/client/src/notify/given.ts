@@ -1,0 +1,32 @@
+import { type Environment, validate } from "@hpc/core";
+import type { CommandTrace } from "@hpc/host";
+import type { ClientOptions, NotifyTarget } from "../api.ts";
+import { checked } from "../config/errors.ts";
+import { hideSecrets, referenceTo, type Target, targetsSchema } from "./targets.ts";
+
+/** Checks the option `notify`. A target with a reference has been through this before. */
+export function readTargets(notify: ClientOptions["notify"] = []): Target[] {
+  return [notify].flat().flatMap((given: string | NotifyTarget) => {
+    if (typeof given === "object" && given?.reference) return given as Target;
+    const targets = checked(
+      () => validate(targetsSchema(), given),
+      (path) => ["notify", ...path.slice(1)].join("."),
+    );
+    return targets.map((target) => ({ ...target, reference: referenceTo(target.url) }));
+  });
+}
+
+/** Some schedulers print a job's whole environment. */
+export function hidingSecrets(
+  listener: ClientOptions["onCommand"],
+  targets: readonly Target[],
+  env: () => Environment,
+): ClientOptions["onCommand"] {
+  if (!listener || !targets.length) return listener;
+  return (trace) => {
+    const variables = env();
+    const hide = (_: string, value: unknown) =>
+      typeof value === "string" ? hideSecrets(value, targets, variables) : value;
+    listener(JSON.parse(JSON.stringify(trace, hide)) as CommandTrace);
+  };
+}
