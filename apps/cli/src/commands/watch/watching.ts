@@ -1,0 +1,91 @@
+import type { Channel, Client } from "@hpc/client";
+import { type Notification, SpecError } from "@hpc/core";
+import type { WatchOptions, WatchSummary } from "@hpc/monitoring";
+import { readLength } from "../../input/values.ts";
+import { interruptible, TIMED_OUT } from "../../interruption.ts";
+import type { CommonFlags } from "../../invocation.ts";
+import type { Line } from "../../output/style.ts";
+import { note, printResult, warn } from "../../output/terminal.ts";
+import { withClient } from "../../session.ts";
+import { createOutbox } from "./outbox.ts";
+
+/** How long a query that hangs may keep the process alive after the summary. */
+const LINGER_MS = 2000;
+
+export interface WatchFlags extends CommonFlags {
+  interval?: string;
+  timeout?: string;
+  notify?: string;
+}
+
+/** Prints news, and posts the notification if there is one. */
+export type Tell = (lines: readonly Line[], notification?: Notification | null) => Promise<void>;
+
+export interface WatchCommand<Summary> {
+  watch(client: Client, options: WatchOptions, tell: Tell): Promise<Summary>;
+  summaryLines(summary: Summary): Line[];
+  /** For a watch that has come to its own end. */
+  hasSucceeded?(summary: Summary, wasDelivered: boolean): boolean;
+  /** It has no end of its own, so being stopped is no failure. */
+  isEndless: boolean | undefined;
+  /** Stops it, as a signal does. */
+  signal?: AbortSignal;
+}
+
+/** Runs a watcher until it ends or is stopped, prints its summary, and returns the exit status. */
+export async function runWatch<Summary extends WatchSummary>(
+  flags: WatchFlags,
+  command: WatchCommand<Summary>,
+) {
+  const timing = readTiming(flags);
+  return withClient(flags, async (client) => {
+    const outbox = createOutbox(await openChannel(client, flags));
+    return interruptible(undefined, async (interrupted) => {
+      const unread = new AbortController();
+      const signal = AbortSignal.any([
+        interrupted,
+        unread.signal,
+        ...(command.signal ? [command.signal] : []),
+      ]);
+      const tell: Tell = async (lines, notification) => {
+        if (notification) outbox.post(notification);
+        if (flags.json) note(...lines);
+        else if (!(await printResult(flags, lines, () => lines))) unread.abort();
+      };
+      const summary = await command
+        .watch(client, { ...timing, signal, onWarning: warn }, tell)
+        .catch(blameFlag);
+      await printResult(flags, summary, command.summaryLines);
+      const wasDelivered = await outbox.flush(signal);
+      const status: number = {
+        done: (command.hasSucceeded?.(summary, wasDelivered) ?? true) ? 0 : 1,
+        timedOut: TIMED_OUT,
+        stopped: command.isEndless ? 0 : (interrupted.reason ?? 1),
+      }[summary.outcome];
+      setTimeout(() => process.exit(status), LINGER_MS).unref();
+      return status;
+    });
+  });
+}
+
+export function readTiming(flags: WatchFlags): Pick<WatchOptions, "interval" | "timeout"> {
+  return {
+    interval: readLength("--interval", flags.interval),
+    timeout: readLength("--timeout", flags.timeout),
+  };
+}
+
+export async function openChannel(client: Client, { notify }: WatchFlags): Promise<Channel | null> {
+  return notify === undefined ? null : client.channel(notify);
+}
+
+/** The library names the option at fault, and each option is a flag. */
+export function blameFlag(error: unknown): never {
+  const [key] = error instanceof SpecError && !error.place ? error.path : [];
+  if (typeof key !== "string") throw error;
+  throw (error as SpecError).at(flagOf(key));
+}
+
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
