@@ -3,6 +3,7 @@ import { createLocalHost } from "@hpc/host";
 import { capture } from "./capture.ts";
 import { createRun, explainFailure } from "./commands.ts";
 import { act, limits, ping } from "./control.ts";
+import { enter } from "./entry.ts";
 import { askFlavour, hasRun, NOT_PBS } from "./flavour.ts";
 import { history } from "./history.ts";
 import type { Flavour, PbsOptions } from "./options.ts";
@@ -49,6 +50,7 @@ export function connect({
     },
     capture: (scope) => atSite((site) => capture(site, scope)),
     history: (query) => atSite((site) => history(site, query)),
+    enter: (job, request) => atSite((site) => enter(site, job, request)),
     ping: (daemon) => ping(run, daemon),
   };
 }
