@@ -12,12 +12,22 @@ export type Run = (
 export const OUTAGE =
   /not responding|LSF is down|Cannot connect to LSF|LSF is processing your request|LIM is down|Cannot locate (master|management host) LIM|Connection refused|Timeout on connect|Failed in an LSF library call/i;
 
+/** How a version refuses an option, or a field of `-o`. */
+export const UNSUPPORTED = /(illegal|invalid|unknown) option|not a valid field|^Usage:/im;
+
 /** Over SSH a whole command is one argument, and Linux allows 128 kB in one. */
 const MAX_ARGUMENT_BYTES = 60_000;
 
 /** bsub is spared these: the job inherits from it. */
 const PLAIN_OUTPUT: CommandOptions = {
-  unset: ["LSB_BJOBS_*", "LSB_HMS_TIME_FORMAT", "LSB_SHORT_HOSTLIST"],
+  unset: [
+    "LSB_BJOBS_*",
+    "LSB_HMS_TIME_FORMAT",
+    "LSB_BHOSTS_FORMAT",
+    "LSB_BQUEUES_FORMAT",
+    "LSF_LSHOSTS_FORMAT",
+    "LSF_LSLOAD_FORMAT",
+  ],
   // Without LSB_NTRIES, a command waits for ever for a daemon that is down.
   env: { LSB_NTRIES: "1", LSB_DISPLAY_YEAR: "Y", LC_ALL: "C", TZ: "UTC" },
 };

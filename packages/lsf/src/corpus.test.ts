@@ -30,14 +30,14 @@ describe.skipIf(!corpus)("the published output of IBM LSF", () => {
     ]);
   });
 
-  it("gives an ended job no waiting reason, and takes a record with no state for no answer", () => {
+  it("gives an ended job no waiting reason, and takes a record with no state for malformed", () => {
     expect(reports(readJson(read("lsf/bjobs-json-no-lists.json"))?.rows)[0]).not.toHaveProperty("reason");
-    expect(readJson(read("lsf/bjobs-json-id-only.json"))).toBeNull();
+    expect(readJson(read("lsf/bjobs-json-id-only.json"))).toMatchObject({ rows: [], malformed: 1 });
   });
 
   it("reads long records that are broken in mid-word", () => {
     const files = ["bjobs-l-done", "bjobs-l-exit", "bacct-l"];
-    expect(files.flatMap((file) => reports(readLong(read(`lsf/${file}.txt`))))).toMatchObject([
+    expect(files.flatMap((file) => reports(readLong(read(`lsf/${file}.txt`)).rows))).toMatchObject([
       {
         state: "SUCCEEDED",
         name: "ChromaExtractShort",

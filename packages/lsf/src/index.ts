@@ -7,6 +7,7 @@ import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
 import { probe } from "./site.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -74,6 +75,8 @@ export const lsf: Scheduler<LsfOptions> = {
   // As `-o` does in the script that the job came from.
   appendsToLogs: ({ script }) => script !== undefined,
   readLog,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   detect,
   pin,
   probe,

@@ -18,6 +18,6 @@ export function withToken(name: string, token: string): string {
 /** Takes apart a name as LSF shows it: `train.hpc-k3v9[4]`. */
 export function splitName(shown: string): { name: string; token?: string } {
   const whole = shown.replace(/\[[\d,:-]+\](%\d+)?$/, "");
-  const [, name = whole, token] = /^(.*)\.hpc-([a-z\d-]{1,24})$/.exec(whole) ?? [];
+  const [, name = whole, token] = /^(.*)\.hpc-([a-z\d-]{1,24})$/s.exec(whole) ?? [];
   return { name, token };
 }

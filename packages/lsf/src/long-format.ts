@@ -1,5 +1,5 @@
 import { parseJobId } from "./job-id.ts";
-import type { Row } from "./row.ts";
+import type { Row, Rows } from "./row.ts";
 
 const EVENT = /^\w{3} (\w{3} +\d+ \d\d:\d\d:\d\d(?: \d{4})?): (?:\[\d+\] )?(.*)/gm;
 
@@ -17,6 +17,7 @@ const EVENTS: readonly [RegExp, (time: string, match: RegExpExecArray) => Partia
     wrapped("^(?:[Ss]tarted|[Dd]ispatched) (.*?)(?:, (?:Allocated|Execution|Effective)|$)"),
     (time, [, hosts = ""]) => ({ stat: "RUN", start_time: time, ...FORGET_END, ...readHosts(hosts) }),
   ],
+  [wrapped("CPU time used is ([\\d.]+)"), (_, [, cpu_used]) => ({ cpu_used })],
   [wrapped("Execution CWD <(.*?)>[,;]"), (_, [, exec_cwd]) => ({ exec_cwd })],
   [wrapped("^Signal <KILL> requested by .*?<(.*?)>"), (_, [, killedBy]) => ({ killedBy })],
   [wrapped("^(Done successfully|Completed <done>)"), (time) => ({ stat: "DONE", finish_time: time })],
@@ -29,6 +30,8 @@ const EVENTS: readonly [RegExp, (time: string, match: RegExpExecArray) => Partia
 const FIELD = {
   name: wrapped("^Job <[^>]*>, Job Name <(.*?)>, User <"),
   user: wrapped(", User <(.*?)>"),
+  project: wrapped(", Project <(.*?)>"),
+  slots: wrapped(", (\\d+) (?:Processors Requested|Task\\(s\\))"),
   status: wrapped(", Status <(\\w+)>"),
   queue: wrapped("Queue <(.*?)>"),
   command: wrapped(", Command <.*"),
@@ -36,13 +39,14 @@ const FIELD = {
   error: wrapped(", Error File (?:\\(overwrite\\))? <(.*?)>[,;]"),
 };
 
-/** Reads `bjobs -l` or `bhist -l`. Null unless every record is whole. */
-export function readLong(stdout: string): Row[] | null {
+/** Reads `bjobs -l` or `bhist -l`. Null if it is cut off. */
+export function readLong(stdout: string): Rows | null {
   // Long lines are broken anywhere, and go on under the end of the time stamp, which may have a year.
   const text = stdout.replace(/\n(?: {26}| {21})/g, "");
   const records = text.split(/^(?=Job <[\d[\]]+>,)/m).filter((part) => /^Job <[\d[\]]+>,/.test(part));
-  const rows = records.map(readRecord);
-  return rows.every((row) => row !== null) && CLOSING.test(records.at(-1) ?? "Summary of time") ? rows : null;
+  if (!CLOSING.test(records.at(-1) ?? "Summary of time")) return null;
+  const rows = records.flatMap((record) => readRecord(record) ?? []);
+  return { rows, malformed: records.length - rows.length };
 }
 
 function readRecord(record: string): Row | null {
@@ -58,7 +62,9 @@ function readRecord(record: string): Row | null {
       if (match) Object.assign(row, read(time, match));
     }
   }
-  if (!row.submit_time) return null;
+  // Where one record runs into the next, its story would be another job's.
+  if (events.filter(([, , event = ""]) => event.startsWith("Submitted")).length !== 1 || !row.submit_time)
+    return null;
   const submission = events[0]?.[2] ?? "";
   const limits = readLimits(record);
   return {
@@ -66,6 +72,8 @@ function readRecord(record: string): Row | null {
     stat: FIELD.status.exec(header)?.[1] ?? row.stat,
     job_name: FIELD.name.exec(first)?.[1],
     user: FIELD.user.exec(header)?.[1],
+    proj_name: FIELD.project.exec(header)?.[1],
+    nreq_slot: FIELD.slots.exec(submission)?.[1] ?? "1",
     queue: FIELD.queue.exec(`${header} ${submission}`)?.[1],
     output_file: FIELD.output.exec(submission)?.[1],
     error_file: FIELD.error.exec(submission)?.[1],
@@ -81,6 +89,7 @@ function readHosts(text: string): Partial<Row> {
   const hosts = [...text.matchAll(/<(?:(\d+)\*)?([^<>]+)>/g)];
   if (hosts.length === 0) return {};
   return {
+    exec_host: hosts.map(([, count = 1, name]) => `${count}*${name}`).join(":"),
     slots: String(hosts.reduce((sum, [, count = 1]) => sum + Number(count), 0)),
     nexec_host: String(new Set(hosts.map(([, , name]) => name)).size),
   };

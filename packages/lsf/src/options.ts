@@ -16,6 +16,7 @@ const COMMANDS = [
   "bmgroup",
   "lshosts",
   "lsload",
+  "battach",
 ] as const;
 export const UNITS = ["KB", "MB", "GB", "TB"] as const;
 

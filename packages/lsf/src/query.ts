@@ -1,6 +1,6 @@
 import { isTerminal, type JobQuery, type JobReport, type QueryResult } from "@hpc/core";
 import { formatJobId, parseJobId } from "./job-id.ts";
-import type { Sources } from "./listing.ts";
+import { formatSince, type Sources } from "./listing.ts";
 import type { LsfOptions } from "./options.ts";
 import { toReport } from "./reports.ts";
 import type { Row } from "./row.ts";
@@ -34,7 +34,7 @@ export async function query(
   const unnamed = missing.filter(({ token, schedulerJobId }) => token && schedulerJobId === undefined);
   const listings = await Promise.all([
     sources.history(idsOf([...missing, ...unexplained])),
-    unnamed.length > 0 ? sources.history(undefined, earliestOf(unnamed)) : { rows: [] },
+    unnamed.length > 0 ? sources.history(undefined, sinceFilter(unnamed)) : { rows: [] },
   ]);
   const past = newestOf(toReports(listings.flatMap((listing) => ("rows" in listing ? listing.rows : []))));
   const recalled = match(missing, past).found;
@@ -76,6 +76,7 @@ function mayBeCancelled({ state, reason, exitCode }: JobReport): boolean {
   return state === "FAILED" && reason === undefined && KILLED_CODES.includes(exitCode);
 }
 
+/** Of reports on the same job, the later in the list wins a tie. */
 function newestOf(reports: readonly JobReport[]): JobReport[] {
   const time = ({ submittedAt }: JobReport) => submittedAt?.getTime() ?? 0;
   const sorted = reports.toSorted((a, b) => time(a) - time(b));
@@ -90,7 +91,7 @@ function idsOf(jobs: readonly { schedulerJobId?: string }[]): string[] {
   return jobs.flatMap(({ schedulerJobId }) => parseJobId(schedulerJobId)?.schedulerJobId ?? []);
 }
 
-function earliestOf(jobs: readonly JobQuery[]): Date | undefined {
+function sinceFilter(jobs: readonly JobQuery[]): string[] {
   const first = jobs.reduce((min, { since }) => Math.min(min, since?.getTime() ?? 0), Date.now());
-  return first > 0 ? new Date(first - CLOCK_SKEW_MS) : undefined;
+  return first > 0 ? ["-S", formatSince(new Date(first - CLOCK_SKEW_MS))] : [];
 }

@@ -7,13 +7,13 @@ export interface Queue {
   hosts: string[];
 }
 
-/** Reads `bqueues -l`. Null if it is cut off or garbled. */
-export function readQueues(text: string): Queue[] | null {
-  const queues = text
-    .split(/^QUEUE: /m)
-    .slice(1)
-    .map(readQueue);
-  return queues.length > 0 && text.endsWith("\n") && queues.every((queue) => queue !== null) ? queues : null;
+/** Reads `bqueues -l`, with the names of the queues that cannot be read. Null if it is cut off. */
+export function readQueues(text: string): { queues: Queue[]; malformed: string[] } | null {
+  const blocks = text.split(/^QUEUE: /m).slice(1);
+  const queues = blocks.map(readQueue);
+  if (!queues.at(-1) || !text.endsWith("\n")) return null;
+  const malformed = blocks.filter((_, at) => !queues[at]).map((block) => /^\S*/.exec(block)?.[0] ?? "");
+  return { queues: queues.filter((queue) => queue !== null), malformed };
 }
 
 /** Reads `bmgroup -r -w`: the hosts of each group. */
@@ -22,10 +22,12 @@ export function readGroups(text: string): Map<string, string[]> {
   return new Map(lines.map(([name = "", ...hosts]) => [`${name}/`, hosts]));
 }
 
-export function isServedBy({ hosts }: Queue, host: string, groups: ReadonlyMap<string, string[]>): boolean {
-  const names = (entry: string) =>
-    (groups.get(entry) ?? [entry]).some((name) => name === host || name === "all" || name === "others");
-  return hosts.some(names) && !hosts.some((entry) => entry.startsWith("~") && names(entry.slice(1)));
+/** Makes a test of whether a host serves the queue. */
+export function servedBy({ hosts }: Queue, groups: ReadonlyMap<string, string[]>): (host: string) => boolean {
+  const expand = (entries: string[]) => new Set(entries.flatMap((entry) => groups.get(entry) ?? entry));
+  const named = expand(hosts);
+  const excluded = expand(hosts.filter((entry) => entry.startsWith("~")).map((entry) => entry.slice(1)));
+  return (host) => (named.has(host) || named.has("all") || named.has("others")) && !excluded.has(host);
 }
 
 function readQueue(block: string): Queue | null {

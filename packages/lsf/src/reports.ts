@@ -35,7 +35,7 @@ const REMEDIES: readonly [RegExp, string][] = [
 const RUN_LIMIT_CODE = 140;
 
 /** `tokens` are the ones asked about: a renamed job is still known by the folder of its log. */
-export function toReport(row: Row, now: Date, options: LsfOptions, tokens: ReadonlySet<string>): JobReport {
+export function toReport(row: Row, now: Date, options: LsfOptions, tokens?: ReadonlySet<string>): JobReport {
   const { name, token } = splitName(row.job_name ?? "");
   const folder = posix.basename(posix.dirname(row.output_file ?? ""));
   const [nodes, cpus] = [readCount(row.nexec_host) || undefined, readCount(row.slots) || undefined];
@@ -46,7 +46,7 @@ export function toReport(row: Row, now: Date, options: LsfOptions, tokens: Reado
     schedulerJobId: row.schedulerJobId,
     taskIndex: row.taskIndex,
     aliases: row.taskIndex === undefined ? undefined : [formatJobId(row)],
-    token: token ?? (tokens.has(folder) ? folder : null),
+    token: token ?? (tokens?.has(folder) ? folder : null),
     rawState: row.stat ?? "",
     ...verdict,
     name: name || undefined,

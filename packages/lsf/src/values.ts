@@ -34,6 +34,12 @@ export function readTime(text: string | undefined, now: Date, daysAhead = 1): Da
   return dates.find((date) => date.getTime() <= now.getTime() + daysAhead * DAY_MS);
 }
 
+/** Reads `0.2 second(s)`, `12` or `165:53:45.00`. */
+export function readSeconds(text = ""): number | undefined {
+  const clock = /^\d{1,10}(:\d\d){0,2}(\.\d+)?(?= |$)/.exec(text)?.[0];
+  return clock?.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
+}
+
 export function readCount(text = ""): number | undefined {
   return /^\d{1,9}$/.test(text) ? Number(text) : undefined;
 }
