@@ -1,11 +1,14 @@
 import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import { capture } from "./capture.ts";
 import { createFlux } from "./commands.ts";
 import { cancel, ping, setHeld } from "./control.ts";
-import { inventory } from "./inventory.ts";
+import { enter } from "./entry.ts";
+import { history } from "./history.ts";
 import type { FluxOptions } from "./options.ts";
 import { query } from "./query.ts";
 import { readSubmission } from "./submission.ts";
+import { readSurvey } from "./survey.ts";
 
 export function connect({
   host = createLocalHost(),
@@ -22,7 +25,13 @@ export function connect({
     cancel: (jobs) => cancel(flux, jobs),
     hold: (jobs) => setHeld(flux, jobs, true),
     release: (jobs) => setHeld(flux, jobs, false),
-    inventory: () => inventory(flux),
+    async inventory() {
+      const captured = await capture(flux, { only: "nodes" });
+      return captured.outcome === "answered" ? readSurvey(captured.files) : captured;
+    },
+    capture: (scope) => capture(flux, scope),
+    history: (query) => history(flux, query),
+    enter: (job, request) => enter(flux, job, request),
     ping: () => ping(flux),
   };
 }

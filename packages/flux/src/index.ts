@@ -6,6 +6,7 @@ import { type FluxOptions, optionsSchema, pin } from "./options.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -57,6 +58,8 @@ export const flux: Scheduler<FluxOptions> = {
   render,
   readDirectives,
   readLog,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   detect,
   pin,
   connect,

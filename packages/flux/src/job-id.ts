@@ -10,6 +10,10 @@ export function toPlainId(text: string): string | null {
   return `f${digits}`;
 }
 
+export function toDecimal(id: string): string {
+  return String(readNumber(id));
+}
+
 /** Whether it looks like one of the two spellings that only Flux has the tables for. */
 export function needsLookup(text: string): boolean {
   return /^[a-z]+(-[a-z]+){2}-(-[a-z]+){3}$|^[\u{1F300}-\u{1FAFF}]{1,8}$/u.test(text);

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { explainFailure, type Flux, messageLines } from "./commands.ts";
 import { toPlainId } from "./job-id.ts";
+import { parseJson } from "./json.ts";
 
 const record = () => {
   // A detail that cannot be read does not spoil the state.
@@ -14,7 +15,9 @@ const record = () => {
     waitstatus: number,
     exception: z.object({ severity: number, type: text, note: text }).optional(),
     annotations: z
-      .object({ sched: z.object({ t_estimate: number, reason_pending: text }).optional() })
+      .object({
+        sched: z.object({ t_estimate: number, reason_pending: text, resource_summary: text }).optional(),
+      })
       .optional()
       .catch(undefined),
     dependencies: z.array(z.string()).optional().catch(undefined),
@@ -30,6 +33,10 @@ const record = () => {
     username: text,
     queue: text,
     cwd: text,
+    bank: text,
+    project: text,
+    ranks: text,
+    nodelist: text,
   });
 };
 
@@ -53,12 +60,11 @@ export async function listJobs(
   if (ids.length > 0 && ids.every((id) => unknown.has(id))) return { outcome: "answered", records: [] };
   if (result.exitCode !== 0) return { outcome: "unanswered", message: explainFailure(result) };
 
-  const items = parseItems(result.stdout);
-  if (!items) return { outcome: "unanswered", message: "The output of flux jobs is cut off or garbled." };
-  const schema = record();
-  const records = items.flatMap((item) => schema.safeParse(item).data ?? []);
+  const found = readRecords(result.stdout);
+  if (!found) return { outcome: "unanswered", message: "The output of flux jobs is cut off or garbled." };
+  const { records, malformed } = found;
   const listed = new Set(records.map(({ jobid }) => jobid));
-  const isWhole = records.length === items.length && ids.every((id) => listed.has(id) || unknown.has(id));
+  const isWhole = malformed === 0 && ids.every((id) => listed.has(id) || unknown.has(id));
   return {
     outcome: "answered",
     records,
@@ -66,13 +72,17 @@ export async function listJobs(
   };
 }
 
-/** One id gives a bare object, and anything else a list under `jobs`. */
-function parseItems(text: string): unknown[] | null {
-  try {
-    // A site's wrapper may print a banner first.
-    const value = JSON.parse(text.slice(Math.max(0, text.search(/^\{/m))));
-    return Array.isArray(value.jobs) ? value.jobs : [value];
-  } catch {
-    return null;
-  }
+/** Reads `flux jobs --json`: a bare object for one id, and otherwise a list under `jobs`. Null if it is cut off. */
+export function readRecords(text: string): { records: JobRecord[]; malformed: number } | null {
+  const value = parseJson(text);
+  if (typeof value !== "object" || value === null) return null;
+  const items = "jobs" in value && Array.isArray(value.jobs) ? value.jobs : [value];
+  const schema = record();
+  const records = items.flatMap((item) => schema.safeParse(item).data ?? []);
+  return { records, malformed: items.length - records.length };
+}
+
+/** The filters for one user's jobs or everyone's. Without --count, the list stops at 1000 jobs. */
+export function ownedBy(user?: string): string[] {
+  return [user ? `--user=${user}` : "-A", "--count=0"];
 }

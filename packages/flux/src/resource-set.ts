@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { parseJson } from "./json.ts";
 
 export interface Amounts {
   cores: number;
@@ -56,20 +57,11 @@ export function expandHosts(list: string): string[] {
 }
 
 /** Reads `0-3,7`, and keeps leading zeros. */
-function expandIds(list = ""): string[] {
+export function expandIds(list = ""): string[] {
   return [...list.matchAll(/(\d+)(?:-(\d+))?/g)].flatMap(([, first = "", last = first]) => {
     const length = Number(last) - Number(first) + 1;
     return Array.from({ length: length > MAX_RANGE ? 0 : length }, (_, at) =>
       String(Number(first) + at).padStart(first.length, "0"),
     );
   });
-}
-
-function parseJson(text: string): unknown {
-  try {
-    // A site's wrapper may print a banner first.
-    return JSON.parse(text.slice(Math.max(0, text.search(/^\{/m))));
-  } catch {
-    return undefined;
-  }
 }

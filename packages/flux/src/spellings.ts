@@ -15,3 +15,11 @@ export async function resolveIds(flux: Flux, spellings: readonly string[]) {
   for (const [at, spelling] of rest.entries()) note(spelling, toPlainId(lines[at] as string));
   return { ids };
 }
+
+/** The spellings that were given for each id. */
+export async function groupSpellings(flux: Flux, given: readonly string[]) {
+  const { ids, failure } = await resolveIds(flux, given);
+  const spellings = new Map<string, string[]>();
+  for (const [spelling, id] of ids) spellings.set(id, [...(spellings.get(id) ?? []), spelling]);
+  return { spellings, failure };
+}
