@@ -2,9 +2,11 @@ import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { createRun } from "./commands.ts";
 import { actOn, ping } from "./control.ts";
+import { history } from "./history.ts";
 import type { PjmOptions } from "./options.ts";
 import { query } from "./query.ts";
 import { readSubmission } from "./submission.ts";
+import { capture } from "./survey.ts";
 
 /** What a parent job was told of itself. With `-X`, the new job would inherit whatever PJM does not set again. */
 const ALLOCATION = [
@@ -27,6 +29,8 @@ export function connect({
     cancel: (jobs) => actOn(run, "pjdel", jobs),
     hold: (jobs) => actOn(run, "pjhold", jobs),
     release: (jobs) => actOn(run, "pjrls", jobs),
+    capture: (scope) => capture(run, options, scope),
+    history: (query) => history(run, options, query, new Date()),
     ping: () => ping(run),
   };
 }

@@ -5,6 +5,7 @@ import { optionsSchema, type PjmOptions } from "./options.ts";
 import { readDirectives } from "./read-directives.ts";
 import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
+import { FILES, readSurvey } from "./survey.ts";
 
 export {
   type Acknowledgement,
@@ -57,6 +58,8 @@ export const pjm: Scheduler<PjmOptions> = {
   runtime,
   render,
   readDirectives,
+  surveyFiles: Object.values(FILES),
+  readSurvey,
   detect,
   connect,
 };

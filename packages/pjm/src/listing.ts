@@ -3,6 +3,7 @@ import { parseJobId } from "./job-id.ts";
 /** pjstat's items, in the order that `--data` is asked for them. Free text comes last, as it may hold commas. */
 export const DATA_ITEMS = [
   ...["jid", "jmdl", "st", "ec", "sn", "pc", "rnum", "usr", "rscg", "adt", "sdt", "edt", "nnumr", "elpl"],
+  ...["grp", "pri", "cnumr", "cnumat", "elp", "usctmut", "mmszu"],
   ...["jnam", "ermsg", "std", "stde"],
 ] as const;
 
@@ -34,15 +35,17 @@ const HEADINGS: Readonly<Record<string, Item>> = {
 const TABLE_CELL = /\(?[\d/]*\d\/\d\d \d\d:\S+|\d+ [KMGT]iB|\S+/g;
 const SUMMARY = /^\s*ACCEPT +QUEUED .*\n[\d ]+\ns[\d ]+$/m;
 
-/** Reads pjstat's output in either form. Null when it is cut off or garbled. */
-export function readListing(text: string): Row[] | null {
+/** Reads pjstat's output in either form. Null when it is cut off, or is something else. */
+export function readListing(text: string): { rows: Row[]; malformed: number } | null {
   if (!text.endsWith("\n")) return null;
   const lines = text.split(/\r?\n/).filter((line) => line.trim() && !/^\[(INFO|WARN)\]/.test(line));
   const start = lines.findIndex((line) => /^(H,|\s*JOB_ID\s)/.test(line));
-  if (start < 0) return isEmptySummary(text) ? [] : null;
+  if (start < 0) return isEmptySummary(text) ? { rows: [], malformed: 0 } : null;
   const [header = "", ...body] = lines.slice(start);
   const rows = header.startsWith("H,") ? readData(header, body) : readTable(header, body);
-  return rows.every((row) => row !== null) ? rows : null;
+  const sound = rows.filter((row) => row !== null);
+  const malformed = rows.length - sound.length;
+  return malformed > 0 && sound.length === 0 ? null : { rows: sound, malformed };
 }
 
 /** With no job to list, K and FX10 print their counts alone. The line marked `s` counts what is listed. */
