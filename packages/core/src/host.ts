@@ -23,6 +23,15 @@ export type CommandResult =
   | { outcome: "not-started"; message: string }
   | { outcome: "unknown"; message: string; stdout: string; stderr: string };
 
+export interface InteractOptions extends Pick<CommandOptions, "cwd" | "unset" | "env"> {
+  /** Give it a terminal on another machine too. This process's standard input must be one. */
+  terminal?: boolean;
+}
+
+/** A death by a signal is an exit with 128 and the signal's number, as in a shell. */
+export type InteractResult =
+  { outcome: "exited"; exitCode: number } | { outcome: "not-started" | "unknown"; message: string };
+
 export interface HostInfo {
   hostname: string;
   user: string;
@@ -46,6 +55,8 @@ export interface Host {
   info(): Promise<HostInfo>;
   /** Never throws for what the command does. No shell reads `args`. */
   exec(command: string, args: readonly string[], options?: CommandOptions): Promise<CommandResult>;
+  /** Runs a command on this process's own streams, for as long as it takes, and passes signals on to it. */
+  interact?(command: string, args: readonly string[], options?: InteractOptions): Promise<InteractResult>;
   /** Up to `length` bytes from `start`. A negative `start` counts from the end. */
   read(path: string, range?: { start?: number; length?: number }): Promise<Uint8Array | null>;
   readText(path: string): Promise<string | null>;

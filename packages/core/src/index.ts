@@ -12,7 +12,16 @@ export {
   TimeoutError,
 } from "./errors.ts";
 export { fields } from "./fields.ts";
-export type { CommandOptions, CommandResult, Environment, FileInfo, Host, HostInfo } from "./host.ts";
+export type {
+  CommandOptions,
+  CommandResult,
+  Environment,
+  FileInfo,
+  Host,
+  HostInfo,
+  InteractOptions,
+  InteractResult,
+} from "./host.ts";
 export type { AccountInfo, Amounts, Answer, Inventory, NodeInfo, PartitionInfo } from "./inventory.ts";
 export { Memory } from "./memory.ts";
 export type { Delivery, LazyNotifier, Notification, NotificationSection, Notifier } from "./notifier.ts";

@@ -58,7 +58,7 @@ export async function exec(
   return { outcome: "exited", exitCode: result.exitCode, stdout, stderr };
 }
 
-export function notFound(command: string, where = ""): CommandResult {
+export function notFound(command: string, where = ""): { outcome: "not-started"; message: string } {
   return {
     outcome: "not-started",
     message: `${command} was not found${where}. Check that it is installed and on PATH.`,
@@ -86,7 +86,7 @@ export function isUnset(name: string, patterns: readonly string[] = []): boolean
   );
 }
 
-function environment({ baseEnv, unset, env }: CommandOptions): NodeJS.ProcessEnv {
+export function environment({ baseEnv, unset, env }: CommandOptions): NodeJS.ProcessEnv {
   const kept = Object.entries(baseEnv ?? process.env).filter(([name]) => !isUnset(name, unset));
   return { ...Object.fromEntries(kept), ...env };
 }

@@ -5,6 +5,7 @@ import type { Host } from "@hpc/core";
 import { draftOf } from "./draft.ts";
 import { exec } from "./exec.ts";
 import { fileError, MISSING, RENAME_LOST } from "./file-error.ts";
+import { interact } from "./interact.ts";
 
 /** Without O_NONBLOCK, opening a named pipe that nobody writes to would hang. */
 const READ_FLAGS = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK;
@@ -17,6 +18,7 @@ export function createLocalHost(): Host {
   return {
     alias: null,
     exec,
+    interact,
     info: async () => ({ hostname: hostname(), user: userName(), home: homedir() }),
     read: async (path, range) => attempt("read", path, MISSING, () => readRange(path, range)),
     readText: async (path) => attempt("read", path, MISSING, () => readText(path)),

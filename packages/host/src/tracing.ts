@@ -9,8 +9,18 @@ export interface CommandTrace {
 
 /** The same host, telling `listener` of each command once it has ended. */
 export function withTracing(host: Host, listener: (trace: CommandTrace) => void): Host {
+  const { interact } = host;
   return {
     ...host,
+    interact:
+      interact &&
+      (async (command, args, options) => {
+        const began = performance.now();
+        const end = await interact.call(host, command, args, options);
+        const result = { ...end, stdout: "", stderr: "" };
+        listener({ command, args, milliseconds: performance.now() - began, result });
+        return end;
+      }),
     async exec(command, args, options) {
       const began = performance.now();
       const result = await host.exec(command, args, options);

@@ -43,8 +43,7 @@ export class Link {
     if (this.#drops && this.#drops.count > 1) this.#respect(this.#drops);
     if (this.#pause?.trouble === "down") this.#respect(this.#pause);
     const { signal } = this.#closing;
-    this.#route ??= await planRoute(this.#alias, this.#sshArgs);
-    const session = await this.#open(this.#route, signal);
+    const session = await this.#open(await this.route(), signal);
     const openedAt = Date.now();
     session.ended.then((said) => {
       if (signal.aborted) return;
@@ -58,6 +57,11 @@ export class Link {
     });
     this.#channel = new Channel(this.#alias, session);
     return this.#channel;
+  }
+
+  async route(): Promise<Route> {
+    this.#route ??= await planRoute(this.#alias, this.#sshArgs);
+    return this.#route;
   }
 
   close(): void {

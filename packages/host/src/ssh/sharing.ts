@@ -11,6 +11,8 @@ export interface Route {
   login: string[];
   /** For a session on the shared connection. It fails rather than log in. */
   join: string[];
+  /** The same, with a terminal at the far end. */
+  joinWithTerminal: string[];
   /** Exits 0 if the shared connection is up. */
   check: string[];
   /** Starts the names of the files in which this machine's processes agree on logins. */
@@ -50,9 +52,12 @@ export async function planRoute(alias: string, sshArgs: readonly string[]): Prom
     !["connecttimeout", "proxyjump", "proxycommand"].some(setting) && "ConnectTimeout=15",
     !canAsk && "BatchMode=yes",
   );
+  const join = ["ControlMaster=no", "ProxyCommand=false", "BatchMode=yes"];
   return {
     login: [...login, "-T", "--", alias],
-    join: [...command("ControlMaster=no", "ProxyCommand=false", "BatchMode=yes"), "-T", "--", alias],
+    join: [...command(...join), "-T", "--", alias],
+    // Otherwise ssh announces the end of the session.
+    joinWithTerminal: [...command(...join, "LogLevel=QUIET"), "-tt", "--", alias],
     check: [...command(), "-O", "check", "--", alias],
     stem,
     canAsk,

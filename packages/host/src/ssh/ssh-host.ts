@@ -3,6 +3,7 @@ import { createBatcher } from "./batcher.ts";
 import { runCommand } from "./commands.ts";
 import { createFiles } from "./files.ts";
 import type { Reply } from "./frames.ts";
+import { interactOverSsh } from "./interact.ts";
 import { Link } from "./link.ts";
 import { ReadAhead } from "./read-ahead.ts";
 
@@ -24,10 +25,12 @@ export function createSshHost(alias: string, options: SshOptions = {}): Host {
   const link = new Link(alias, options.sshArgs ?? [], options.resume ?? false);
   const send = createBatcher(link, options.readAhead ? new ReadAhead() : null);
   let info: HostInfo | undefined;
+  const exec: Host["exec"] = (...call) => runCommand(send, alias, call);
   return {
     alias,
     ...createFiles(send, alias),
-    exec: (...call) => runCommand(send, alias, call),
+    exec,
+    interact: (...call) => interactOverSsh({ alias, exec, link }, call),
     async info() {
       info ??= infoOf(await send({ kind: "info", args: [] }));
       return info;
