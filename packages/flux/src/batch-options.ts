@@ -47,6 +47,13 @@ export const OPTION_NAMES = [
   ...["nslots", "cores-per-slot", "gpus-per-slot", "nodes", "add-brokers"],
 ];
 
+/** Spellings that Flux takes, and leaves out of its help. */
+const ALIASES = new Map([
+  ["require", "requires"],
+  ["dry", "dry-run"],
+  ["broker-opt", "broker-opts"],
+]);
+
 const SHORT: Record<string, string> = {
   B: "bank",
   c: "cores-per-slot",
@@ -95,5 +102,5 @@ function identify(word: string): { name: string; attached?: string } {
     const letter = word.charAt(1);
     return { name: SHORT[letter] ?? letter, attached: word.slice(2).replace(/^=/, "") || undefined };
   }
-  return { name: long, attached };
+  return { name: ALIASES.get(long) ?? long, attached };
 }

@@ -1,4 +1,5 @@
 import { type JobSpec, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import { type BatchOption, parseOptions } from "./batch-options.ts";
 import { directiveLines } from "./directive-lines.ts";
 import { splitWords } from "./words.ts";
@@ -61,9 +62,9 @@ function refuseClash({ name, text }: BatchOption, spec: JobSpec, isManaged: bool
     throw new SpecError(`${text} would keep the script from being submitted as it is. Remove it.`);
   if (isManaged && OWNED.has(name))
     throw new SpecError(`${text} is for hpc to set on a job that it follows. ${OWNED.get(name)}`);
-  const key = KEYS.get(name)
-    ?.find((rival) => spec[rival] !== undefined)
-    ?.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const key = KEYS.get(name)?.find((rival) => spec[rival] !== undefined);
   if (key)
-    throw new SpecError(`${text} clashes with the key ${key}, which the job also sets. Keep one of them.`);
+    throw new SpecError(
+      `${text} clashes with the key ${snakeCase(key)}, which the job also sets. Keep one of them.`,
+    );
 }

@@ -1,5 +1,5 @@
 import { type JobSpec, type Managed, type Rendered, type RenderOptions, SpecError } from "@hpc/core";
-import { jobName, parseSignal, renderBody } from "@hpc/core/script";
+import { jobName, parseSignal, renderBody, snakeCase } from "@hpc/core/script";
 import { arrayRange, formatRange } from "./arrays.ts";
 import { CARRY_REMEDY, canCarry, formatOption, type Option, toOptions } from "./bsub-options.ts";
 import { formatDependencies } from "./dependencies.ts";
@@ -15,12 +15,7 @@ import { RESTORE_TRIES, runtime } from "./runtime.ts";
 
 const TEXT_KEYS = ["partition", "account", "qos", "reservation", "constraint", "dependency"] as const;
 
-const EDGES = {
-  afterSuccess: "after_success",
-  afterFailure: "after_failure",
-  afterStarted: "after_started",
-  after: "after",
-} as const;
+const EDGES = ["afterSuccess", "afterFailure", "afterStarted", "after"] as const;
 
 export function render(spec: JobSpec, { managed, options }: RenderOptions<LsfOptions> = {}): Rendered {
   refuseUnwritable(spec);
@@ -145,7 +140,7 @@ function requestWarnings({ name, priority = 0, mail }: JobSpec): string[] {
 }
 
 function standaloneWarnings(spec: JobSpec): string[] {
-  const edges = Object.entries(EDGES).filter(([key]) => spec[key as keyof typeof EDGES]?.length);
+  const edges = EDGES.filter((key) => spec[key]?.length).map(snakeCase);
   const isShifted = spec.array && arrayRange(spec.array).shift;
   return [
     (spec.pack ?? 1) > 1 &&
@@ -153,7 +148,7 @@ function standaloneWarnings(spec: JobSpec): string[] {
     spec.maxParallel && !spec.array && "max_parallel: the job has no array to cap.",
     isShifted && "array: LSF counts from 1, so LSB_JOBINDEX and %a are one more than HPC_TASK_ID.",
     ...edges.map(
-      ([, key]) =>
+      (key) =>
         `${key}: a stand-alone script cannot wait for hpc's jobs. Use hpc submit, or the key dependency with LSF's ids.`,
     ),
   ].filter((warning) => typeof warning === "string");

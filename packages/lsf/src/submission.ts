@@ -4,8 +4,8 @@ import { TRIES_MARK } from "./runtime.ts";
 
 const ACCEPTED = /^Job <([1-9]\d*)> is submitted to (?:default )?queue <.*>\.?$/;
 
-/** With these, bsub would hide the id or block. */
-const DISRUPTIVE = ["BSUB_QUIET*", "BSUB_BLOCK"];
+/** With these, bsub would hide the id, block, or only check the request. */
+const DISRUPTIVE = ["BSUB_QUIET*", "BSUB_BLOCK", "BSUB_CHK_RESREQ"];
 /** What a parent job was given, and LSF might not set anew. */
 const ALLOCATION = ["LSB_JOBINDEX*", "LSB_DJOB_*", "LSB_AFFINITY_HOSTFILE", "CUDA_VISIBLE_DEVICES*"];
 

@@ -1,4 +1,5 @@
 import { type JobSpec, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import type { Flavour } from "./options.ts";
 import { SHAPE_KEYS } from "./resources.ts";
 import { isOptionOf, parseOptions, type QsubOption } from "./words.ts";
@@ -93,8 +94,7 @@ function findProblem(
     (name === "-m" && spec.mail?.on && "mail.on") ||
     (name === "-M" && spec.mail?.user && "mail.user") ||
     KEYS.get(name)?.find((rival) => spec[rival] !== undefined);
-  const written = key?.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-  return written && `clashes with the key ${written}, which the job also sets. Keep one of them.`;
+  return key && `clashes with the key ${snakeCase(key)}, which the job also sets. Keep one of them.`;
 }
 
 function findExcuse({ name }: QsubOption, isManaged: boolean): string | undefined {

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type JobSpec, SpecError } from "@hpc/core";
-import { formatArray, jobName, parseArray, quoteInline, renderBody } from "@hpc/core/script";
+import { formatArray, jobName, parseArray, quoteInline, renderBody, snakeCase } from "@hpc/core/script";
 import type { Flavour } from "./options.ts";
 import { dependOptions } from "./requests.ts";
 import { runtime } from "./runtime.ts";
@@ -14,12 +14,7 @@ export interface Parts {
   warnings: string[];
 }
 
-const EDGES = {
-  afterSuccess: "after_success",
-  afterFailure: "after_failure",
-  afterStarted: "after_started",
-  after: "after",
-} as const;
+const EDGES = ["afterSuccess", "afterFailure", "afterStarted", "after"] as const;
 
 export function standAloneParts(spec: JobSpec, flavour: Flavour, native: QsubOption[]): Parts {
   const logs = logging(spec, flavour);
@@ -115,13 +110,13 @@ function shellPath(parts: string[], spec: JobSpec): string {
 }
 
 function warningsOf(spec: JobSpec): string[] {
-  const edges = Object.entries(EDGES).filter(([key]) => spec[key as keyof typeof EDGES]?.length);
+  const edges = EDGES.filter((key) => spec[key]?.length).map(snakeCase);
   return [
     (spec.pack ?? 1) > 1 &&
       "pack: a stand-alone script runs one task at a time. Use hpc submit to pack them.",
     spec.maxParallel && !spec.array && "max_parallel: the job has no array to cap.",
     ...edges.map(
-      ([, key]) =>
+      (key) =>
         `${key}: a stand-alone script cannot wait for hpc's jobs. Use hpc submit, or the key dependency with PBS's ids.`,
     ),
   ].filter((warning) => typeof warning === "string");

@@ -1,6 +1,9 @@
 import { readFileSync } from "node:fs";
+import { isTerminal, SpecError } from "@hpc/core";
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
+import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
 import { pjm } from "./index.ts";
 import { markName } from "./job-name.ts";
@@ -161,3 +164,119 @@ it("cancels in one call, passes on no range, and hears an error that exits with 
   expect((await connection.cancel(jobs)).message).toMatch(/"1-99" is not a PJM job id.*\n.*No permission/);
   expect(connection.calls).toEqual([["7", "8[0]"]]);
 });
+
+const RUNNING = {
+  jid: "7",
+  jmdl: "NM",
+  st: "RUN",
+  usr: "u01",
+  grp: "hp12",
+  pri: "127",
+  adt: "12/28 09:00:00",
+  sdt: "12/28 09:01:00",
+  nnumr: "2",
+  cnumat: "96",
+  elp: "0000:01:00",
+  usctmut: "90500",
+  mmszu: "512.0 MiB",
+  jnam: "train",
+};
+
+describe("a survey", () => {
+  it("has jobs, in the year in which it was taken, with waiting tasks folded", async () => {
+    const tasks = ["8", "8[1]", "8[2]"].map((jid) => ({ jid, st: "QUE" }));
+    const { files } = await site(data(RUNNING, ...tasks, { jid: "9" })).capture();
+    expect(pjm.readSurvey({ ...files, "pjstat_date.txt": "2019-01-02T00:00:00Z\n" })).toMatchObject({
+      jobs: [
+        { account: "hp12", priority: 127, cpus: 96, submittedAt: new Date("2018-12-28T00:00:00Z") },
+        { schedulerJobId: "8", taskRanges: [{ first: 1, last: 2, step: 1 }] },
+      ],
+      warnings: [expect.stringContaining("no nodes"), expect.stringContaining("1 left out")],
+    });
+  });
+
+  it("has no nodes, and is not read from another scheduler's files", async () => {
+    expect(await site(data()).capture({ only: "nodes" })).toMatchObject({ outcome: "unanswered" });
+    expect(pjm.readSurvey({ "qstat.txt": "" }).outcome).toBe("unanswered");
+  });
+});
+
+describe("history", () => {
+  it("has what running and ended jobs have used", async () => {
+    const both = site(data(RUNNING), data({ ...RUNNING, jid: "6", st: "EXT", pc: "0", ec: "0" }));
+    expect((await both.history({ user: "u01" })).jobs).toMatchObject([
+      { state: "SUCCEEDED" },
+      { cpuSeconds: 90.5, elapsed: { seconds: 60 }, peakTotalMemory: { bytes: 2 ** 29 } },
+    ]);
+    expect((await both.history({ ids: ["6"] })).jobs).toHaveLength(1);
+  });
+
+  it("says when ended jobs are missing", async () => {
+    expect(await site(data(RUNNING), DOWN).history({})).toMatchObject({
+      jobs: [{}],
+      partial: expect.any(String),
+    });
+  });
+});
+
+describe("damaged text", () => {
+  const table =
+    "JOB_ID JOB_NAME MD ST  USER START_DATE     ELAPSE_LIM\n7      train    NM RUN u01  10/29 18:42:44 0024:00:00\n";
+  const files = { "pjstat.txt": data(RUNNING) };
+
+  // pjstat marks neither its end nor a job that it does not know, so a list with no row for the job looks whole.
+  it.each([data(RUNNING), table])("does not end a running job (%#)", async (listing) => {
+    const withRow = damaged(listing).filter((text) => /\n,?7[, ]/.test(text));
+    await fc.assert(
+      fc.asyncProperty(withRow, async (text) => {
+        expectStillThere(await ask(site(text), "7"));
+        expectStillThere(await site(text).history({ ids: ["7"] }));
+      }),
+      FUZZ,
+    );
+  });
+
+  it("saved output is read or refused", () => {
+    const edits = Object.entries(files).map(([name, text]) =>
+      damaged(text).map((each) => ({ [name]: each })),
+    );
+    fc.assert(
+      fc.property(fc.oneof(...edits), (edit) => {
+        const { jobs = [] } = pjm.readSurvey({ ...files, ...edit });
+        expect(jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
+      }),
+      FUZZ,
+    );
+  });
+
+  it("a reply that was an acceptance is no refusal", async () => {
+    await fc.assert(
+      fc.asyncProperty(damaged("[INFO] PJM 0000 pjsub Job 112111 submitted.\n"), async (stdout) => {
+        const host = createStandInHost({ pjsub: () => ({ stdout }) });
+        expect((await pjm.connect({ host }).submit({ script: "true" })).outcome).not.toBe("refused");
+      }),
+      FUZZ,
+    );
+  });
+
+  it("a script is read or refused", () => {
+    const script =
+      "#PJM -L node=2x3:torus,elapse=1:00:00,node-mem=23Gi\n#PJM --mpi 'proc=8' -p 5 -m b,e\n#PJM --bulk --sparam 0-9 -o o.%j -x A=1 -jX\n";
+    fc.assert(
+      fc.property(damaged(script), (text) => {
+        try {
+          pjm.readDirectives(text);
+        } catch (error) {
+          expect(error).toBeInstanceOf(SpecError);
+        }
+      }),
+      FUZZ,
+    );
+  });
+});
+
+function expectStillThere(answer) {
+  if (answer.outcome === "unanswered") return;
+  expect(answer.jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
+  expect(answer.jobs.length > 0 || answer.partial).toBeTruthy();
+}

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type JobSpec, type Managed, type Rendered, type RenderOptions, SpecError } from "@hpc/core";
-import { jobName, parseArray, quoteInline, renderBody } from "@hpc/core/script";
+import { jobName, parseArray, quoteInline, renderBody, snakeCase } from "@hpc/core/script";
 import { markName, safeName } from "./job-name.ts";
 import { toPjmPattern } from "./log-path.ts";
 import type { Machine } from "./machines.ts";
@@ -22,12 +22,7 @@ const STAGE = "work";
 /** K's one resource group whose nodes see the shared disks. */
 const UNSTAGED_GROUP = "micro";
 
-const EDGES = {
-  afterSuccess: "after_success",
-  afterFailure: "after_failure",
-  afterStarted: "after_started",
-  after: "after",
-} as const;
+const EDGES = ["afterSuccess", "afterFailure", "afterStarted", "after"] as const;
 
 export function render(spec: JobSpec, { managed, options = {} }: RenderOptions<PjmOptions> = {}): Rendered {
   if (spec.dependency) {
@@ -103,7 +98,7 @@ function standalonePart(spec: JobSpec, isStaged: boolean, native: readonly Reque
   const log = (key: "stdout" | "stderr", path?: string) =>
     path && toPjmPattern(cwd && !path.startsWith("/") ? posix.join(cwd, path) : path, key, Boolean(range));
   const stagesFolder = isStaged && !native.some(({ key }) => key.startsWith("--stgin"));
-  const edges = Object.entries(EDGES).filter(([key]) => spec[key as keyof typeof EDGES]?.length);
+  const edges = EDGES.filter((key) => spec[key]?.length).map(snakeCase);
   return {
     wishes: [
       ["-N", safeName(jobName(spec)), name ? "name" : undefined],
@@ -123,7 +118,7 @@ function standalonePart(spec: JobSpec, isStaged: boolean, native: readonly Reque
       (spec.pack ?? 1) > 1 &&
         "pack: a stand-alone script runs one task at a time. Use hpc submit to pack them.",
       stagesFolder && "cwd: three levels of the folder are staged in, and only its top level is staged out.",
-      ...edges.map(([, key]) => `${key}: a stand-alone script cannot wait for hpc's jobs. Use hpc submit.`),
+      ...edges.map((key) => `${key}: a stand-alone script cannot wait for hpc's jobs. Use hpc submit.`),
     ].filter((warning) => typeof warning === "string"),
   };
 }
