@@ -16,6 +16,7 @@ import type { CommandTrace } from "@hpc/host";
 import type { Candidate, Preset } from "@hpc/topology";
 import type { PollingStrategy } from "./polling.ts";
 import type { AttemptStatus, JobDetails, JobStatus, Neighbours, Transition } from "./status.ts";
+import type { JobLocation } from "./view/locate.ts";
 
 export interface ClientOptions {
   registry: Registry;
@@ -135,6 +136,8 @@ export interface Client {
   attempts(id: string): Promise<AttemptStatus[]>;
   transitions(id: string): Promise<Transition[]>;
   neighbours(id: string): Promise<Neighbours>;
+  /** Where these jobs live, with each attempt's place in the scheduler and what the wrapper saw it use. */
+  locate(ids: readonly string[]): Promise<JobLocation[]>;
   /** Returns when each job has reached `until` or ended: see `hasReached`. Throws a `TimeoutError`. */
   wait(ids: readonly string[], options?: WaitOptions): Promise<JobStatus[]>;
   logs(id: string, options?: LogOptions): AsyncIterable<LogChunk>;

@@ -31,6 +31,7 @@ import { dryRun, render } from "./submit/preview.ts";
 import { drawOne, launch } from "./submit/submit.ts";
 import { NOW, Tracker } from "./tracker.ts";
 import { failedTasks } from "./view/job.ts";
+import { locate } from "./view/locate.ts";
 import { neighboursOf } from "./view/neighbours.ts";
 import { eventStream } from "./wait/event-stream.ts";
 import { wait } from "./wait/wait.ts";
@@ -191,6 +192,7 @@ export function createClientIn(world: World, options: ClientOptions): Client {
     attempts: async (id) => tracker.view(await refreshed(id)).attempts,
     transitions: async (id) => tracker.view(await refreshed(id)).transitions,
     neighbours: async (id) => neighboursOf(tracker, await refreshed(id)),
+    locate: async (ids) => locate(tracker, await resolve(ids)),
     wait: async (ids, waitOptions) => wait(waiting, await resolve(ids), waitOptions),
     async *logs(id, logOptions: LogOptions = {}) {
       yield* readLogs(waiting, await resolveOne(id), logOptions);

@@ -1,3 +1,4 @@
+export { suggestRequest } from "@hpc/policy";
 export type {
   Announcement,
   Channel,
@@ -33,14 +34,17 @@ export {
   type PollingStrategy,
 } from "./polling.ts";
 export type {
+  Allotment,
   AttemptStatus,
   Edge,
   FailedTask,
   JobDetails,
   JobStatus,
   Neighbours,
+  RecordedUse,
   Resources,
   TaskCounts,
   Transition,
 } from "./status.ts";
+export type { JobLocation } from "./view/locate.ts";
 export { hasReached } from "./view/reached.ts";

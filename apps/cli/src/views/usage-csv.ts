@@ -1,0 +1,47 @@
+import type { JobUsage } from "@hpc/monitoring";
+import { printable } from "../output/printable.ts";
+
+const FIELDS = [
+  ...([
+    "id",
+    "attempt",
+    "scheduler",
+    "schedulerJobId",
+    "taskIndex",
+    "name",
+    "user",
+    "state",
+    "partition",
+  ] as const),
+  ...([
+    "submittedAt",
+    "startedAt",
+    "finishedAt",
+    "elapsedSeconds",
+    "timeLimitSeconds",
+    "nodes",
+    "cpus",
+  ] as const),
+  ...(["cpuSeconds", "cpusUsed", "cpusWasted", "memoryBytes", "peakMemoryBytes", "peakDoubt"] as const),
+  ...(["memoryPerCpuBytes", "extraMemoryBytes", "extraMemoryWastedBytes", "gpus", "diskReadBytes"] as const),
+  ...(["diskWrittenBytes", "cpuHours", "cpuHoursWasted"] as const),
+] satisfies (keyof JobUsage)[];
+
+/** Where a spreadsheet would see a formula start. Some take a semicolon for the end of a cell, even in quotes. */
+const FORMULA = /(?<=^|;)(?=[\s"]*[=+\-@＝＋－＠])/gu;
+
+/** A heading, and one line to a job. What is unknown is empty. */
+export function usageCsv(jobs: readonly JobUsage[]): string[] {
+  const heading = [...FIELDS, "suggestedCpus", "suggestedMemoryBytes", "suggestedTimeSeconds"];
+  const rows = jobs.map(({ suggestion, ...job }) => [
+    ...FIELDS.map((field) => job[field]),
+    ...[suggestion?.cpus, suggestion?.memoryBytes, suggestion?.timeSeconds],
+  ]);
+  return [heading, ...rows].map((row) => row.map(cell).join(","));
+}
+
+function cell(value: string | number | null | undefined): string {
+  if (typeof value === "number") return String(Number(value.toFixed(6)));
+  const text = printable(value ?? "").replace(FORMULA, "'");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
