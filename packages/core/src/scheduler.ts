@@ -78,6 +78,8 @@ export interface Capabilities {
   delayedStart: boolean;
   /** Queries cost a shared machine nothing, so they are neither cached nor spaced out. */
   embedded?: boolean;
+  /** It keeps `SubmitRequest.env` in a file beside the script, so it is given no notification's URL. */
+  environmentOnDisk?: boolean;
 }
 
 /** What a job can see from the inside. Variables are given as names. */

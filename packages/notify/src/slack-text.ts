@@ -6,7 +6,7 @@ const UNPRINTABLE = /(?!\n)[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 /** Text that Slack shows as it is: it holds no mention, link or code fence. */
 function escapeText(text: string): string {
   return text
-    .replace(UNPRINTABLE, " ")
+    .replace(UNPRINTABLE, (character) => (/\s/.test(character) ? " " : "\ufffd"))
     .replace(/[&<>]/g, (character) => ENTITIES[character] as string)
     .replace(/@(?=here|channel|everyone|group|all)|`(?=`)/gi, `$&${ZERO_WIDTH_SPACE}`);
 }

@@ -6,6 +6,7 @@ import { homeOf } from "../settings.ts";
 import { checkConfig } from "./config.ts";
 import { checkDatasets } from "./datasets.ts";
 import { type Finding, findingsOf, guarded, MEND, messageOf } from "./finding.ts";
+import { checkNotify } from "./notify.ts";
 import { checkDefaults, checkPreset, checkPresetFiles } from "./preset.ts";
 import { type ProbeOptions, probe } from "./probe.ts";
 import { checkScheduler, checkVariables } from "./scheduler.ts";
@@ -51,6 +52,7 @@ export async function diagnose(given: DoctorOptions): Promise<Finding[]> {
     const onSite = (check: Finding["check"], work: (site: Site) => Promise<Finding[]>) =>
       site ? guarded(check, () => work(site)) : [];
     const groups = await Promise.all([
+      checkNotify(clients[0], options),
       guarded("preset", () => checkPresetFiles(profile.presetPaths)),
       onSite("preset", checkPreset),
       onSite("preset", async ({ preset }) =>

@@ -14,7 +14,7 @@ export function parseAddress(text: string): Address {
   if (variable) return { notifier, variable };
   if (/^https?:\/\/\S+$/i.test(rest) && URL.canParse(rest)) return { notifier, url: new URL(rest) };
   throw new SpecError(
-    "is neither a URL nor a variable. Write https://…, or $NAME or env:NAME for a variable that holds the URL.",
+    "is neither a URL nor a variable. Write an http or https URL, or $NAME or env:NAME for a variable that holds one.",
   );
 }
 
@@ -28,7 +28,9 @@ export function resolveAddress(text: string, env: Environment): { notifier?: str
     const held = parseAddress(value);
     if ("url" in held) return { url: held.url, notifier: address.notifier ?? held.notifier };
   } catch {}
-  throw new SpecError(`names the variable ${address.variable}, which holds no URL. Set it to https://….`);
+  throw new SpecError(
+    `names the variable ${address.variable}, which holds no URL. Set it to an http or https URL.`,
+  );
 }
 
 /** The URL as it was written, without a notifier's name. */

@@ -3,6 +3,7 @@ import type { Cluster } from "../engine/engine.ts";
 import type { JobRecord } from "../folder/record.ts";
 import type { Destination } from "../settings.ts";
 import type { Workshop } from "./blueprint.ts";
+import { deniedVariables } from "./environment.ts";
 
 /** Warnings about a job's surroundings. */
 export function cautions(
@@ -14,6 +15,7 @@ export function cautions(
   return [
     ...lackingFollowUps(cluster, record),
     ...mangledVariables(workshop, spec),
+    ...deniedUrls(workshop, cluster, spec),
     ...nodeLocalPaths(cluster, workshop.destination, spec.cwd),
   ];
 }
@@ -37,6 +39,14 @@ function mangledVariables({ engine, destination }: Workshop, spec: JobSpec): str
         `${names.join(", ")}: not valid UTF-8, so the job gets U+FFFD for the odd bytes. Set it in a setup line instead.`,
       ]
     : [];
+}
+
+function deniedUrls(workshop: Workshop, { scheduler }: Cluster, spec: JobSpec): string[] {
+  const names = spec.inheritEnv === false ? [] : deniedVariables(workshop, scheduler);
+  if (!names.length) return [];
+  return [
+    `notify: the job and its follow-up jobs go without ${names.join(", ")}, as ${scheduler.title} would leave the URL in the job's folder. Write the URL in the config instead.`,
+  ];
 }
 
 function nodeLocalPaths({ scheduler }: Cluster, { jobsDir }: Destination, cwd: string): string[] {

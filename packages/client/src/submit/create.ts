@@ -2,15 +2,14 @@ import { createHash, randomBytes } from "node:crypto";
 import { SpecError } from "@hpc/core";
 import type { Catalog } from "../catalog/catalog.ts";
 import { identityOf } from "../catalog/rows.ts";
-import type { Engine } from "../engine/engine.ts";
+import { clusterOf, type Engine } from "../engine/engine.ts";
 import { load, placeKey } from "../engine/update.ts";
-import { storeEnvironment } from "../folder/environment.ts";
 import { createFolder } from "../folder/folder.ts";
 import { layout } from "../folder/layout.ts";
 import type { JobRecord, Place, StoredSpec } from "../folder/record.ts";
 import { canonical, differingKeys } from "../folder/requests.ts";
-import { secretVariables } from "../notify/targets.ts";
 import type { Blueprint, Workshop } from "./blueprint.ts";
+import { environmentFor } from "./environment.ts";
 
 // No 0, 1, l or o, which are misread. An id starts with a letter, so that it is never taken for a scheduler's.
 const LETTERS = "abcdefghijkmnpqrstuvwxyz";
@@ -35,9 +34,8 @@ export async function createJobs(workshop: Workshop, orders: readonly Order[]): 
 
   await host.makeDirectory(jobsDir);
   await catalog.rememberRoot({ host: host.alias, dir: jobsDir });
-  const env = engine.world.env();
-  const environment =
-    host.alias === null ? storeEnvironment(env, secretVariables(destination.notify, env)) : undefined;
+  const { scheduler } = await clusterOf(engine, destination.target);
+  const environment = host.alias === null ? environmentFor(workshop, scheduler) : undefined;
   for (let round = 0; ids.includes(""); round++) {
     const candidates = [...ids.keys()]
       .filter((at) => !ids[at])
