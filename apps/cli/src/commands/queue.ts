@@ -10,5 +10,6 @@ export const action: Action<FilterFlags & { expand?: boolean; long?: boolean; so
     const jobs = await view.queue({ ...readFilter(flags), expand: flags.expand });
     await printResult(flags, jobs, () => queueTable(jobs, flags));
     if (jobs.length || flags.json) return;
-    note(flags.user || flags.allUsers ? "No jobs." : "No jobs of yours. Add --all-users to see everyone's.");
+    const none = flags.state || flags.partition || flags.name ? "No such jobs" : "No jobs";
+    note(flags.user || flags.allUsers ? `${none}.` : `${none} of yours. Add --all-users to see everyone's.`);
   });

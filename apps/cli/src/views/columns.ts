@@ -8,6 +8,8 @@ export const UNKNOWN = "?";
 
 const INDENT = "    ";
 const NARROWEST = 10;
+/** Columns give way to keep text up to this long on its row. */
+const SHORT_TEXT = 12;
 
 export interface Column<Row> {
   heading: string;
@@ -36,7 +38,9 @@ export function columnTable<Row>(
   const widths = shown.map((_, at) => cells.reduce((most, row) => Math.max(most, widthOfCell(row[at])), 0));
   const room = () => width - widths.reduce((sum, each) => sum + each + 2, 0);
   const clipping = shown.flatMap(({ clips }, at) => (clips ? at : []));
-  while (room() < last.heading.length) {
+  const short = [last.heading, ...texts].map(widthOf).filter((size) => size <= SHORT_TEXT);
+  const wanted = texts.some(Boolean) ? short.reduce((most, size) => Math.max(most, size)) : -2;
+  while (room() < wanted) {
     const [widest] = clipping.sort((a, b) => (widths[b] ?? 0) - (widths[a] ?? 0));
     const size = widths[widest ?? -1] ?? 0;
     if (widest === undefined || size <= NARROWEST) break;
@@ -55,6 +59,13 @@ export function columnTable<Row>(
     const under = at === 0 || fits[at] ? [] : wrap(notes[at] ?? "", width - INDENT.length);
     return [line, ...under.map((text) => toned("dim", `${INDENT}${text}`))];
   });
+}
+
+/** On a terminal, and where all these hosts are in one domain, it is left off their names. */
+export function hostNamer(names: readonly string[], long: boolean): (name: string) => string {
+  const short = (name: string) => name.replace(/\.\D.*/s, "");
+  const domains = new Set(names.map((name) => name.slice(short(name).length)));
+  return process.stdout.isTTY && !long && domains.size === 1 ? short : String;
 }
 
 /** `3/8` */

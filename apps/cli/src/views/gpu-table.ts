@@ -22,7 +22,7 @@ export function gpuTable(summary: GpuSummary): Line[] {
     ],
     {
       heading: "NOTE",
-      text: ({ stranded }) => (stranded ? `${stranded} of the available are stranded` : ""),
+      text: ({ stranded }) => (stranded ? `${stranded} stranded` : ""),
     },
   );
   return [...lines, "", `${counted(nodes.total, "node")} with GPUs: ${nodes.idle} idle, ${nodes.down} down.`];

@@ -1,13 +1,17 @@
 import type { NodeStatus } from "@hpc/monitoring";
 import { type Line, toned } from "../output/style.ts";
-import { columnTable, shareText } from "./columns.ts";
+import { columnTable, hostNamer, shareText } from "./columns.ts";
 import { counted, flowed, joined, memoryText } from "./phrases.ts";
 
 export function nodeTable(nodes: readonly NodeStatus[], { long = false } = {}): Line[] {
+  const nameOf = hostNamer(
+    nodes.map(({ name }) => name),
+    long,
+  );
   return columnTable(
     nodes,
     [
-      { heading: "NODE", cell: (node) => node.name, clips: !long },
+      { heading: "NODE", cell: (node) => nameOf(node.name) },
       { heading: "STATE", cell: ({ state, available }) => (available ? state : toned("red", state)) },
       { heading: "CPUS", cell: ({ cpus }) => shareText(cpus.used, cpus.total) },
       { heading: "LOAD", cell: (node) => node.load },

@@ -9,11 +9,7 @@ export function partitionTable(partitions: readonly PartitionStatus[]): Line[] {
     partitions,
     [
       { heading: "PARTITION", cell: ({ name, isDefault }) => (isDefault ? `${name}*` : name), clips: true },
-      {
-        heading: "STATE",
-        cell: ({ state, available }) => (available ? state : toned("red", state)),
-        clips: true,
-      },
+      { heading: "STATE", cell: ({ available }) => (available ? "up" : toned("red", "blocked")) },
       { heading: "NODES", cell: ({ nodes }) => shareText(nodes.available, nodes.total) },
       { heading: "LOAD", cell: ({ load }) => load },
       { heading: "RUNNING", cell: ({ jobs }) => jobs.running },
@@ -26,9 +22,10 @@ export function partitionTable(partitions: readonly PartitionStatus[]): Line[] {
   );
 }
 
-function limitsText({ limits }: PartitionStatus): string {
+function limitsText({ limits, state, available }: PartitionStatus): string {
   const { timeSeconds, nodes, cpus, gpus, memoryBytes, memoryPerCpuBytes } = limits;
   return joined([
+    !available && state,
     timeSeconds && roughLength(timeSeconds * 1000),
     nodes !== null && counted(nodes, "node"),
     cpus !== null && counted(cpus, "CPU"),

@@ -1,8 +1,8 @@
 import { isTerminal } from "@hpc/core";
 import type { QueueEntry } from "@hpc/monitoring";
 import type { Line } from "../output/style.ts";
-import { columnTable } from "./columns.ts";
-import { flowed, joined, memoryText, stateSpan, tasksText } from "./phrases.ts";
+import { columnTable, hostNamer } from "./columns.ts";
+import { flowed, memoryText, stateSpan, tasksText } from "./phrases.ts";
 import { clock, roughLength } from "./time.ts";
 
 const HOSTS_SHOWN = 3;
@@ -15,6 +15,10 @@ export function queueTable(jobs: readonly QueueEntry[], { long = false, allUsers
   const length = (seconds: number | null) => (seconds === null ? null : roughLength(seconds * 1000));
   const ifAny = (of: (job: QueueEntry) => unknown) => long || jobs.some(of);
   const ifStarted = (job: QueueEntry, text: string | null) => text ?? (job.state === "RUNNING" ? null : "-");
+  const nameOf = hostNamer(
+    jobs.flatMap(({ hosts }) => hosts.map(({ name }) => name)),
+    long,
+  );
   return columnTable(
     jobs,
     [
@@ -41,7 +45,16 @@ export function queueTable(jobs: readonly QueueEntry[], { long = false, allUsers
         cell: ({ resources: { memoryBytes } }) => (memoryBytes === null ? null : memoryText(memoryBytes)),
       },
     ],
-    { heading: "WHERE/WHY", text: (job) => remark(job, long, now) },
+    {
+      heading: "WHERE/WHY",
+      text: (job) =>
+        remark(
+          job,
+          job.hosts.map(({ name }) => nameOf(name)),
+          long,
+          now,
+        ),
+    },
   );
 }
 
@@ -51,13 +64,14 @@ function idText({ schedulerJobId, taskIndex, tasks }: QueueEntry, long: boolean)
   return taskIndex === null ? schedulerJobId : `${schedulerJobId}_${taskIndex}`;
 }
 
-function remark(job: QueueEntry, long: boolean, now: number): string {
-  const hosts = job.hosts.map(({ name }) => name);
+function remark(job: QueueEntry, hosts: readonly string[], long: boolean, now: number): string {
   const more = long ? 0 : Math.max(0, hosts.length - HOSTS_SHOWN);
-  const where = joined([
+  const where = [
     job.tasks && tasksText(job.tasks),
     `${hosts.slice(0, hosts.length - more).join(",")}${more ? ` and ${more} more` : ""}`,
-  ]);
+  ]
+    .filter(Boolean)
+    .join("; on ");
   const isAhead = job.estimatedStartAt && !isTerminal(job.state);
   const start = isAhead && `It should start at ${clock(job.estimatedStartAt ?? "", now)}.`;
   const why = [flowed(job.reason), flowed(job.remedy), start].filter(Boolean).join(" ");

@@ -32,32 +32,35 @@ export function createAnswers(world: World, host: Host, folder: string | null): 
   const pending = new Map<string, Promise<unknown>>();
   const pathOf = (key: string) => `${folder}/${digest(key)}`;
 
-  function isFresh(entry: Pick<Entry, "at" | "failure"> | undefined, maxAge: number): boolean {
-    const age = world.now() - (entry?.at ?? Number.NaN);
+  function isFresh(entry: Omit<Entry, "value"> | undefined, since: number): boolean {
+    if (!entry || !(entry.at > since)) return false;
+    const age = world.now() - entry.at;
     // An answer from the future was stamped by a machine whose clock is ahead.
-    return Math.abs(age) < (entry?.failure === undefined ? maxAge : Math.min(maxAge, SHARED_MS));
+    return age > -SHARED_MS && (entry.failure === undefined || age < SHARED_MS);
   }
 
-  async function find(key: string, maxAge: number): Promise<Entry | undefined> {
-    if (isFresh(memo.get(key), maxAge)) return memo.get(key);
-    memo.delete(key);
+  async function find(key: string, since: number): Promise<Entry | undefined> {
+    if (isFresh(memo.get(key), since)) return memo.get(key);
     try {
       const text = folder && (await host.readText(`${pathOf(key)}.json`));
       // The time comes first, which saves parsing a large answer that is stale.
       const at = Number(/^\{"at":([\d.]+)/.exec(text ?? "")?.[1]);
-      const entry = text && isFresh({ at }, maxAge) ? JSON.parse(text) : undefined;
-      if (isFresh(entry, maxAge)) memo.set(key, entry);
-    } catch {}
-    return memo.get(key);
+      const entry = text && isFresh({ at }, since) ? JSON.parse(text) : undefined;
+      if (!isFresh(entry, since)) return undefined;
+      memo.set(key, entry);
+      return entry;
+    } catch {
+      return undefined;
+    }
   }
 
-  async function obtain(key: string, maxAge: number, ask: () => Promise<unknown>): Promise<Entry> {
+  async function obtain(key: string, since: number, ask: () => Promise<unknown>): Promise<Entry> {
     for (let pause = 25; ; pause = Math.min(pause * 1.5, 500)) {
-      const known = await find(key, maxAge);
+      const known = await find(key, since);
       if (known) return known;
       const lease = await takeLease(key);
       try {
-        if (lease) return (await find(key, maxAge)) ?? (await renew(key, ask));
+        if (lease) return (await find(key, since)) ?? (await renew(key, ask));
       } finally {
         lease?.release();
       }
@@ -101,15 +104,17 @@ export function createAnswers(world: World, host: Host, folder: string | null): 
 
   return {
     async get<Value>(key: string, maxAge: number, ask: () => Promise<Value>) {
+      const since = world.now() - maxAge;
       while (pending.has(key)) await pending.get(key);
-      const obtaining = obtain(key, maxAge, ask);
+      const obtaining = obtain(key, since, ask);
       const done = () => pending.delete(key);
       pending.set(key, obtaining.then(done, done));
       const { value, failure } = await obtaining;
       if (failure !== undefined) throw new SchedulerError(failure);
       return value as Value;
     },
-    peek: async <Value>(key: string, maxAge: number) => (await find(key, maxAge))?.value as Value | undefined,
+    peek: async <Value>(key: string, maxAge: number) =>
+      (await find(key, world.now() - maxAge))?.value as Value | undefined,
     async forget(keys) {
       for (const key of keys) {
         memo.delete(key);

@@ -32,6 +32,11 @@ export function expandTasks(rows: readonly QueueEntry[]): QueueEntry[] {
   );
 }
 
+/** A plain job counts as one. */
+export function countTasks(rows: readonly QueueEntry[]): number {
+  return rows.reduce((sum, row) => sum + (row.tasks?.total ?? 1), 0);
+}
+
 export function toTasks(ranges: readonly Range[], state: QueueEntry["state"]): QueueEntry["tasks"] {
   const total = sumKnown(ranges, ({ first, last, step }) => Math.floor((last - first) / step) + 1) ?? 0;
   return { total, range: formatRanges(ranges), byState: { [state]: total } };
@@ -80,7 +85,6 @@ function merge(rows: readonly QueueEntry[]): QueueEntry {
   const age = (row: QueueEntry) => (row.state === "RUNNING" ? (row.elapsedSeconds ?? 0) : -1);
   const lead = rows.reduce((best, row) => (age(row) > age(best) ? row : best));
   const { reason, remedy, estimatedStartAt } = rows.find((row) => row.state === "QUEUED") ?? lead;
-  const size = (some: readonly QueueEntry[]) => sumKnown(some, (row) => row.tasks?.total ?? 1) ?? 0;
   const hosts = groupBy(
     rows.flatMap((row) => row.hosts),
     ({ name }) => [name],
@@ -91,12 +95,12 @@ function merge(rows: readonly QueueEntry[]): QueueEntry {
     held: rows.every((row) => row.held),
     taskIndex: null,
     tasks: {
-      total: size(rows),
+      total: countTasks(rows),
       range: formatRanges(rows.flatMap(rangesOf)),
       byState: Object.fromEntries(
         Array.from(
           groupBy(rows, (row) => [row.state]),
-          ([state, some]) => [state, size(some)],
+          ([state, some]) => [state, countTasks(some)],
         ),
       ),
     },

@@ -1,13 +1,13 @@
 import { setTimeout } from "node:timers/promises";
 import type { Client } from "@hpc/client";
 import { type JobAddress, SchedulerError } from "@hpc/core";
-import { expandTasks, foldArrays } from "./arrays.ts";
+import { countTasks, expandTasks, foldArrays } from "./arrays.ts";
 import { rowsNamed } from "./job-ids.ts";
 import { matchingRows, userOf } from "./select-jobs.ts";
 import type { QueueEntry } from "./snapshot.ts";
 import { type Station, survey } from "./station.ts";
 import { toSnapshot } from "./to-snapshot.ts";
-import { groupBy, sumKnown } from "./totals.ts";
+import { groupBy } from "./totals.ts";
 import { splitTracked } from "./tracked.ts";
 import type { CancelOptions, QueueFilter } from "./view.ts";
 import { type Source, scopeOf, withPartitions } from "./views.ts";
@@ -36,12 +36,13 @@ export async function cancelJobs(
     : matchingRows(await withPartitions(snapshot, target, source), target);
   if (!rows.length || (confirm && !(await confirm(foldArrays(rows))))) return [];
 
-  const { tracked, others } = await splitTracked(client, station, addressesOf(rows, snapshot.jobs));
+  const { tracked, others } = await splitTracked(client, station, rows, snapshot.jobs);
+  const addresses = addressesOf(others, snapshot.jobs);
   const users = [...new Set(rows.map(({ user }) => user))];
   try {
     const outcomes = await Promise.allSettled([
       tracked.length && client.cancel(tracked),
-      others.length && cancelOthers(station, others, users.length === 1 ? (users[0] ?? null) : null),
+      others.length && cancelOthers(station, addresses, users.length === 1 ? (users[0] ?? null) : null),
     ]);
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
   } finally {
@@ -62,10 +63,9 @@ async function list(station: Station, user: string | null) {
 
 /** An array goes as a whole only if all its tasks are chosen. */
 function addressesOf(chosen: readonly QueueEntry[], all: readonly QueueEntry[]): JobAddress[] {
-  const size = (rows: readonly QueueEntry[] = []) => sumKnown(rows, (row) => row.tasks?.total ?? 1);
   const listed = groupBy(all, (row) => [row.schedulerJobId]);
   return [...groupBy(chosen, (row) => [row.schedulerJobId])].flatMap(([schedulerJobId, rows]) =>
-    size(rows) === size(listed.get(schedulerJobId))
+    countTasks(rows) === countTasks(listed.get(schedulerJobId) ?? [])
       ? { schedulerJobId }
       : expandTasks(rows).map(({ taskIndex }) => ({ schedulerJobId, taskIndex: taskIndex ?? undefined })),
   );

@@ -1,4 +1,4 @@
-import type { SharedAnswers } from "@hpc/client/share";
+import type { ClusterAnswers } from "@hpc/client/share";
 import { Duration, type Host } from "@hpc/core";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -14,7 +14,7 @@ type Known = [user: string, { fullName: string | null; until: number }][];
 export async function withFullNames(
   users: Snapshot["users"],
   host: Host,
-  answers: SharedAnswers,
+  answers: ClusterAnswers,
 ): Promise<Snapshot["users"]> {
   const kept = (await answers.peek<Known>(KEY, KEPT_MS))?.filter(([, { until }]) => until > Date.now()) ?? [];
   let known = new Map(kept);

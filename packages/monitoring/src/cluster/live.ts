@@ -4,7 +4,7 @@ import { cancelJobs } from "./cancel.ts";
 import { withFullNames } from "./full-names.ts";
 import { saveOutput } from "./save.ts";
 import type { Snapshot } from "./snapshot.ts";
-import { capture, type Station, stationOf, survey } from "./station.ts";
+import { capture, listsJobs, type Station, stationOf, survey } from "./station.ts";
 import { toSnapshot } from "./to-snapshot.ts";
 import type { ClusterOptions, LiveCluster } from "./view.ts";
 import { createView, type Source, scopeOf } from "./views.ts";
@@ -56,8 +56,10 @@ async function share(station: Station, scope: SurveyScope, maxAgeMs: number): Pr
     return scope.only ? snapshot : { ...snapshot, users: await withFullNames(snapshot.users, host, answers) };
   };
   if (scheduler.capabilities.embedded) return take();
-  const whole = scope.only && (await answers.peek<Snapshot>(keyOf({}), maxAgeMs));
-  return whole || answers.get(keyOf(scope), maxAgeMs, take);
+  // Someone who has just submitted or cancelled a job expects their own queue to show it.
+  const maxAge = scope.user === user ? Math.min(maxAgeMs, await answers.sinceJobsChanged()) : maxAgeMs;
+  const whole = scope.only && listsJobs(station) && (await answers.peek<Snapshot>(keyOf({}), maxAge));
+  return whole || answers.get(keyOf(scope), maxAge, take);
 }
 
 /** The number changes with the shape of a snapshot, as two versions of hpc may share a home. */

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { type Registry, type Scheduler, SpecError, validate } from "@hpc/core";
+import { type Inventory, type Registry, type Scheduler, SpecError, type Survey, validate } from "@hpc/core";
 import { readManifest } from "./manifest.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { toSnapshotAt } from "./to-snapshot.ts";
@@ -78,9 +78,19 @@ async function load(folder: string, { registry, scheduler: named }: SavedCluster
   // Copying a file changes its date, so that is only a guess.
   const dates = filesOf(scheduler).map((file) => reading(() => statSync(join(folder, file)).mtimeMs));
   const takenAt = new Date(manifest?.takenAt ?? Math.max(...dates));
-  return toSnapshotAt(manifest && takenAt, answer, {
+  return toSnapshotAt(manifest && takenAt, manifest ? answer : withDoubts(answer), {
     scheduler: scheduler.name,
     takenAt,
     user: manifest?.user ?? null,
   });
+}
+
+/** A folder that was filled by hand may lack the list of jobs, which is not the same as an empty list. */
+function withDoubts({ jobs, warnings = [], ...inventory }: Survey): Inventory & Partial<Survey> {
+  return jobs.length || !inventory.nodes.some(({ cpus }) => cpus?.used)
+    ? { ...inventory, jobs, warnings }
+    : {
+        ...inventory,
+        warnings: [...warnings, "Nodes are busy, but the saved output lists no jobs, so they are unknown."],
+      };
 }

@@ -1,5 +1,5 @@
 import type { Client, Site } from "@hpc/client";
-import { openSharedAnswers, type SharedAnswers } from "@hpc/client/share";
+import { type ClusterAnswers, openSharedAnswers } from "@hpc/client/share";
 import {
   type Answer,
   type Inventory,
@@ -14,7 +14,7 @@ import {
 export interface Station extends Site {
   user: string;
   options: unknown;
-  answers: SharedAnswers;
+  answers: ClusterAnswers;
 }
 
 export async function stationOf(client: Client): Promise<Station> {
@@ -27,10 +27,14 @@ export async function stationOf(client: Client): Promise<Station> {
   };
 }
 
+export function listsJobs({ scheduler, connection }: Station): boolean {
+  return Boolean(connection.capture && scheduler.readSurvey);
+}
+
 /** Asks the scheduler itself. A plugin that cannot list jobs may still describe its nodes. */
 export async function survey(station: Station, scope: SurveyScope): Promise<Inventory & Partial<Survey>> {
   const { scheduler, connection } = station;
-  if ((connection.capture && scheduler.readSurvey) || !connection.inventory || scope.only === "jobs") {
+  if (listsJobs(station) || !connection.inventory || scope.only === "jobs") {
     return (await capture(station, scope)).survey;
   }
   const warnings = scope.only
