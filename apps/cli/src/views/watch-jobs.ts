@@ -19,7 +19,8 @@ const VERBS: Record<JobWatchEvent["type"], string | null> = {
 export function jobEventLine(event: JobWatchEvent, now: number): Line {
   const { at, job, to, reason } = event;
   const tasks = job.tasks && to === job.state ? tasksText(job.tasks) : "";
-  const details = [tasks && `(${tasks})`, flowed(reason)].filter(Boolean).map((text) => `  ${text}`);
+  const code = to === "FAILED" && job.exitCode ? `It exited with status ${job.exitCode}.` : "";
+  const details = [tasks && `(${tasks})`, flowed(reason) || code].filter(Boolean).map((text) => `  ${text}`);
   return [toned("dim", clock(at, now)), `  ${job.id}  ${job.name ?? ""}  `, stateSpan(to), ...details];
 }
 

@@ -71,7 +71,7 @@ export async function watchJobs(client: Client, options: WatchJobsOptions): Prom
       async tell({ sightings, at }, call) {
         const news = sightings.flatMap((sighting) => eventsBetween(told.get(sighting.job.id), sighting, at));
         for (const sighting of sightings) told.set(sighting.job.id, sighting);
-        for (const event of news) {
+        for (const event of news.sort((a, b) => Date.parse(a.at) - Date.parse(b.at))) {
           record(events, event);
           await call(event, options.onEvent, callbacks[event.type]);
         }

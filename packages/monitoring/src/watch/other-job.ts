@@ -4,7 +4,7 @@ import type { Sighting, Step } from "./job-events.ts";
 import { iso } from "./repeat.ts";
 
 /** Accounting hears late, so a job must be missing for a while before it is lost. */
-const LOST_AFTER_MS = 2 * 60_000;
+export const LOST_AFTER_MS = 2 * 60_000;
 /** The same, while accounting does not answer. */
 const LOST_IN_OUTAGE_MS = 30 * 60_000;
 const LOST_REASON = "It left the queue, and the scheduler has no record of how it ended.";
@@ -17,6 +17,8 @@ type Task = Omit<JobReport, "state"> & { state: JobState; missingSince?: number 
 /** A job that is not in the store. Its tasks are remembered, as a scheduler may forget them one by one. */
 export interface OtherJob extends Sighting {
   tasks: ReadonlyMap<number | undefined, Task>;
+  /** When it was submitted, which tells it from an older job with the same id. */
+  since: Date | undefined;
 }
 
 /** An id names a whole job, or in any scheduler's spelling (`7_3`, `7.3`, `7[3]`) one task of it. */
@@ -50,7 +52,14 @@ export function updateJob(
   if (reports.some(({ taskIndex }) => taskIndex !== undefined)) tasks.delete(undefined);
   for (const report of reports) tasks.set(report.taskIndex, report);
   const job = summarise("job" in before ? before.job.id : before.id, [...tasks.values()]);
-  return { job, tasks, isOld: before.isOld, steps: stepsTo(job, known?.steps ?? [], iso(now)) };
+  const [first] = reports.flatMap(({ submittedAt }) => submittedAt ?? []).sort((a, b) => +a - +b);
+  return {
+    job,
+    tasks,
+    since: known?.since ?? first,
+    isOld: before.isOld,
+    steps: stepsTo(job, known?.steps ?? [], iso(now)),
+  };
 }
 
 function missed(task: Task, now: number, patience: number): Task {

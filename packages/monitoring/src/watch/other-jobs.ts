@@ -2,7 +2,7 @@ import type { Client } from "@hpc/client";
 import { isTerminal, type JobReport, SchedulerError } from "@hpc/core";
 import type { QueueEntry } from "../cluster/index.ts";
 import { type Lookout, openLookout } from "./lookout.ts";
-import { indexReports, type OtherJob, reportsFor, updateJob } from "./other-job.ts";
+import { indexReports, LOST_AFTER_MS, type OtherJob, reportsFor, updateJob } from "./other-job.ts";
 import { findOwnJob } from "./own-jobs.ts";
 import type { CheckContext } from "./repeat.ts";
 
@@ -32,6 +32,7 @@ export class OtherJobs {
   /** What the queue showed when each job was last asked about. */
   readonly #asked = new Map<string, { row: string | undefined; at: number }>();
   #searchedAt: number | null = null;
+  #firstAskedAt: number | null = null;
 
   constructor(client: Client) {
     this.#client = client;
@@ -42,7 +43,9 @@ export class OtherJobs {
   async add(ids: readonly string[], now: number): Promise<string[]> {
     const { byId, partial } = await this.#query(ids);
     const unknown = ids.filter((id) => !reportsFor(id, byId).length);
-    if (unknown.length && partial)
+    this.#firstAskedAt ??= now;
+    // Accounting may be down for a moment, but a mistyped id must not be waited on for ever.
+    if (unknown.length && partial && now - this.#firstAskedAt < LOST_AFTER_MS)
       throw new SchedulerError(`Job ${unknown.join(", ")} is not in the queue. ${partial}`);
     for (const id of ids) {
       const reports = reportsFor(id, byId);
@@ -118,7 +121,9 @@ export class OtherJobs {
 
   async #query(ids: readonly string[]) {
     const { connection, scheduler } = await this.#client.site();
-    const answer = await connection.query(ids.map((schedulerJobId) => ({ schedulerJobId })));
+    const answer = await connection.query(
+      ids.map((id) => ({ schedulerJobId: id, since: this.jobs.get(id)?.since })),
+    );
     if (answer.outcome === "unanswered")
       throw new SchedulerError(`${scheduler.title} did not answer: ${answer.message}`);
     return { byId: indexReports(answer.jobs), partial: answer.partial };

@@ -117,7 +117,8 @@ export async function repeat<Finding>(
     return options.signal?.aborted ? "stopped" : "timedOut";
   }
 
-  if (timeout !== null) void clock.sleep(timeout + LAST_CHECK_MS, signal).then(() => over.abort());
+  // This is for a query that hangs, which it does in real time.
+  if (timeout !== null) void REAL_CLOCK.sleep(timeout + LAST_CHECK_MS, signal).then(() => over.abort());
   const outcome = await loop().finally(() => over.abort());
   return { outcome, startedAt: iso(startedAt), endedAt: iso(clock.now()), ...counts };
 }
