@@ -3,6 +3,8 @@ import { createLocalHost } from "@hpc/host";
 import { capture } from "./capture.ts";
 import { createRun } from "./commands.ts";
 import { control, ping } from "./control.ts";
+import { enter } from "./enter.ts";
+import { history } from "./history.ts";
 import type { OarOptions } from "./options.ts";
 import { query } from "./query.ts";
 import { submit } from "./submit.ts";
@@ -21,6 +23,8 @@ export function connect({
     hold: (jobs) => control(run, "oarhold", jobs),
     release: (jobs) => control(run, "oarresume", jobs),
     capture: (scope) => capture(run, scope),
+    history: (query) => history(run, options, query),
+    enter: (job, request) => enter(run, options, job, request),
     async inventory() {
       const captured = await capture(run, { only: "nodes" });
       const survey = captured.outcome === "answered" ? readSurvey(captured.files, options) : captured;

@@ -1,4 +1,5 @@
 import { type JobSpec, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import { type Directive, type OptionName, parseDirective } from "./directives.ts";
 import { splitWalltime } from "./resources.ts";
 
@@ -36,12 +37,10 @@ export function readNative(spec: JobSpec, isManaged: boolean): Directive[] {
       const directive = parseDirective(entry.trim(), at);
       const remedy = isManaged && OWNED[directive.name];
       if (remedy) throw new SpecError(`${entry} is for hpc to set on a job that it follows. ${remedy}`);
-      const key = rivalsOf(directive)
-        .find((rival) => spec[rival])
-        ?.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+      const key = rivalsOf(directive).find((rival) => spec[rival]);
       if (key)
         throw new SpecError(
-          `${entry} clashes with the key ${key}, which the job also sets. Keep one of them.`,
+          `${entry} clashes with the key ${snakeCase(key)}, which the job also sets. Keep one of them.`,
         );
       return directive;
     } catch (error) {

@@ -1,4 +1,4 @@
-import type { Answer } from "@hpc/core";
+import type { Answer, JobAddress } from "@hpc/core";
 import * as z from "zod";
 import { explainFailure, type Run } from "./commands.ts";
 
@@ -59,6 +59,17 @@ export async function listJobs(run: Run, conditions: readonly string[]): Promise
     partial ??= listing.partial;
   }
   return { outcome: "answered", records, ...(partial && { partial }) };
+}
+
+/** The records of a job, or of one task. */
+export function recordsOf(
+  records: readonly JobRecord[],
+  { schedulerJobId, taskIndex }: JobAddress,
+): JobRecord[] {
+  return records.filter(
+    ({ Job_Id, array_id, array_index }) =>
+      [array_id, Job_Id].includes(Number(schedulerJobId)) && (taskIndex ?? array_index) === array_index,
+  );
 }
 
 export async function askJobs(run: Run, condition: string): Promise<Answer<{ output: string }>> {

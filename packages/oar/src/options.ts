@@ -1,7 +1,7 @@
 import { type Duration, fields, SpecError } from "@hpc/core";
 import * as z from "zod";
 
-export type Command = "oarsub" | "oarstat" | "oardel" | "oarhold" | "oarresume" | "oarnodes";
+export type Command = "oarsub" | "oarstat" | "oardel" | "oarhold" | "oarresume" | "oarnodes" | "oarsh";
 
 /** How to reach one OAR cluster, and what it calls things. A key named after a command holds that command's path. */
 export interface OarOptions extends Readonly<Partial<Record<Command, string>>> {
@@ -25,6 +25,7 @@ export const optionsSchema: z.ZodType<OarOptions> = /* @__PURE__ */ z.lazy(() =>
     oarhold: line,
     oarresume: line,
     oarnodes: line,
+    oarsh: line,
     coreResource: property,
     gpuResource: property,
     gpuTypeProperty: property,

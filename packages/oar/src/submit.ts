@@ -13,8 +13,9 @@ import type { Run } from "./commands.ts";
 import { type Directive, findLast, isInert, scanDirectives, toArgument } from "./directives.ts";
 import { formatEnvironment, LOAD_ENVIRONMENT } from "./environment.ts";
 import { readNotes } from "./notes.ts";
-import { listJobs } from "./oarstat.ts";
+import { listJobs, recordsOf } from "./oarstat.ts";
 import { select } from "./selection.ts";
+import { hasEnded } from "./states.ts";
 import { readSubmission } from "./submission.ts";
 import { formatToken } from "./token.ts";
 
@@ -101,11 +102,7 @@ async function findUpstreams(run: Run, script: string): Promise<number[] | Submi
   }
   const ids = new Set<number>();
   for (const { schedulerJobId, taskIndex } of wanted) {
-    const records = listing.records.filter(
-      (record) =>
-        [record.array_id, record.Job_Id].includes(Number(schedulerJobId)) &&
-        (taskIndex ?? record.array_index) === record.array_index,
-    );
+    const records = recordsOf(listing.records, { schedulerJobId, taskIndex });
     // OAR would accept the job, and never start it.
     if (records.length === 0)
       return {
@@ -114,7 +111,7 @@ async function findUpstreams(run: Run, script: string): Promise<number[] | Submi
         temporary: false,
         kind: "dependency",
       };
-    for (const { Job_Id, state } of records) if (state !== "Terminated" && state !== "Error") ids.add(Job_Id);
+    for (const record of records) if (!hasEnded(record)) ids.add(record.Job_Id);
   }
   return [...ids];
 }

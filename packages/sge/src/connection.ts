@@ -3,6 +3,7 @@ import { createLocalHost } from "@hpc/host";
 import { capture } from "./capture.ts";
 import { createRun } from "./commands.ts";
 import { control, limits, setDependencies } from "./control.ts";
+import { history } from "./history.ts";
 import type { SgeOptions } from "./options.ts";
 import { ping } from "./ping.ts";
 import { query } from "./query.ts";
@@ -23,6 +24,7 @@ export function connect({
     setDependencies: (id, dependencies) => setDependencies(run, id, dependencies),
     limits: () => limits(run),
     capture: (scope) => capture(run, options, scope),
+    history: (query) => history(run, options, query),
     async inventory() {
       const captured = await capture(run, options, { only: "nodes" });
       const survey = captured.outcome === "answered" ? readSurvey(captured.files, options) : captured;

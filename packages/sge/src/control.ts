@@ -1,6 +1,7 @@
 import type { Acknowledgement, JobAddress, NativeDependency } from "@hpc/core";
 import { chunks, explainFailure, messageLines, type Run } from "./commands.ts";
 import type { Command } from "./options.ts";
+import { readJobId } from "./tasks.ts";
 
 /** These commands exit with an error if one job of many has already ended. */
 const HARMLESS =
@@ -66,8 +67,8 @@ async function change(run: Run, command: Command, args: readonly string[]): Prom
 
 /** Any other word would be taken for an option, or for a pattern that may match every job. */
 function findBadId(job: JobAddress): string | undefined {
-  if (/^[1-9]\d*(\.[1-9]\d*)?$/.test(formatAddress(job))) return undefined;
-  return `${JSON.stringify(formatAddress(job))} is not the id of a Grid Engine job. Write it like 123 or 123.4.`;
+  if (readJobId(formatAddress(job))) return undefined;
+  return `${JSON.stringify(formatAddress(job))} is not the id of a Grid Engine job. Write it like 123, 123.4 or 123.2-6:2.`;
 }
 
 function formatAddress({ schedulerJobId, taskIndex }: JobAddress): string {

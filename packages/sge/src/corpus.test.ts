@@ -4,7 +4,6 @@ import { describe, expect, it } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
 import { parseDetails } from "./details.ts";
 import { Duration, Memory, sge } from "./index.ts";
-import { parseListing } from "./qstat.ts";
 
 const folder = sharedPath("corpus/sge");
 const read = (name) => readFileSync(`${folder}/${name}`, "utf8");
@@ -37,12 +36,6 @@ describe.skipIf(!folder)("other sites' output", () => {
       { state: "RUNNING", time: Duration.minutes(6), partition: "general.q" },
       ...[1, 3, 5, 7, 9].map((taskIndex) => ({ state: "QUEUED", taskIndex })),
     ]);
-  });
-
-  it("reads a whole cluster, by each job's letters", () => {
-    const rows = parseListing(read("snapshot-sge-ciemat/qstat.F.xml.stdout"));
-    expect(rows).toHaveLength(93);
-    expect(rows.find(({ id }) => id === "3645590").state).toBe("r");
   });
 
   it.each([

@@ -10,7 +10,10 @@ export interface JobDetails extends JobRecord {
   /** Every task that an array was submitted with. Null for a job that is no array. */
   ranges: TaskRanges | null;
   /** The tasks that have been dispatched, by index. A job that is no array is task 1. */
-  tasks: ReadonlyMap<number, { status: number; error?: string; startedAt?: Date }>;
+  tasks: ReadonlyMap<
+    number,
+    { status: number; error?: string; startedAt?: Date; usage: ReadonlyMap<string, number> }
+  >;
   /** Why the scheduler has passed it over, where the site collects that. */
   messages: string[];
   notBefore?: Date;
@@ -117,6 +120,7 @@ function readJob(fields: readonly Element[], messages: ReadonlyMap<string, strin
           status: Number(textOf(item, "JAT_status")),
           error: findAll(item, "QIM_message").at(-1)?.text,
           startedAt: readDate(textOf(item, "JAT_start_time")),
+          usage: readUsage(item),
         },
       ]),
     ),
@@ -129,4 +133,15 @@ function readJob(fields: readonly Element[], messages: ReadonlyMap<string, strin
     stderr: inside("JB_stderr_path_list", "PN_path"),
     merged: text("JB_merge_stderr") === "true",
   };
+}
+
+/** Such as `cpu` in seconds and `maxvmem` in bytes. A task's remote processes have lists of their own, which add up. */
+function readUsage(task: readonly Element[]): Map<string, number> {
+  const usage = new Map<string, number>();
+  const lists = [...findAll(task, "JAT_scaled_usage_list"), ...findAll(task, "PET_scaled_usage")];
+  for (const item of itemsOf(lists, "UA_name")) {
+    const [name = "", value] = [textOf(item, "UA_name"), Number(textOf(item, "UA_value"))];
+    if (Number.isFinite(value)) usage.set(name, (usage.get(name) ?? 0) + value);
+  }
+  return usage;
 }

@@ -1,75 +1,169 @@
-import { explainFailure, type Run } from "./commands.ts";
-import { type AccountingRecord, parseAccounting } from "./qacct.ts";
-import type { JobRecord } from "./qstat.ts";
-import { taskKey } from "./tasks.ts";
-import { withToken } from "./token.ts";
-import { matcherOf, selectorOf, type Wanted } from "./wanted.ts";
+import { type Answer, type HistoryQuery, type MeasuredJob, Memory } from "@hpc/core";
+import { askAccounting, formatTime } from "./accounting.ts";
+import { askDetails, askListing } from "./capture.ts";
+import { chunks, type Run } from "./commands.ts";
+import { type JobDetails, parseDetails } from "./details.ts";
+import { type FullListing, readFullListing } from "./full-listing.ts";
+import type { SgeOptions } from "./options.ts";
+import type { AccountingRecord } from "./qacct.ts";
+import { accountOf, peakOf, reportOfRecord, withoutGaps } from "./reports.ts";
+import { describeJobs, GARBLED } from "./survey.ts";
+import {
+  expandTasks,
+  hasTask,
+  readIds,
+  type Spelling,
+  spellingsFor,
+  type TaskRanges,
+  taskKey,
+} from "./tasks.ts";
 
-const DEFAULT_SEARCH_MS = 30 * 86_400_000;
+type Records = { records: AccountingRecord[]; partial?: string };
 
-/** The last of these is what a cell without an accounting file says. */
-const NO_RECORDS = /^error: job (id|name) \S+ not found|^no jobs running since startup/m;
+/** qacct takes one id, and reads its whole file each time. Past this many, one search by time is cheaper. */
+const MAX_SEARCHES = 8;
+const DAY_MS = 86_400_000;
+const BLOCK_BYTES = 512;
 
-/**
- * The last record of each wanted job or task, from one call: qacct reads its whole file whatever it is asked.
- * `live` are the jobs that are still in the queue.
- */
-export async function searchHistory(
+/** The jobs in the queue with what they have used so far, and those that have left it. */
+export async function history(
   run: Run,
-  wanted: readonly Wanted[],
-  { user, live }: { user: string; live: readonly JobRecord[] },
-): Promise<{ records: AccountingRecord[]; partial?: string }> {
-  const result = await run("qacct", searchOf(wanted, user));
-  if (
-    result.outcome === "exited" &&
-    result.exitCode !== 0 &&
-    NO_RECORDS.test(`${result.stderr}\n${result.stdout}`)
-  ) {
-    return { records: [] };
+  options: SgeOptions,
+  query: HistoryQuery,
+): Promise<Answer<{ jobs: MeasuredJob[]; partial?: string }>> {
+  const { user, partition, since, brief } = query;
+  const asked = query.ids && readIds(query.ids);
+  if (asked?.size === 0) return { outcome: "answered", jobs: [] };
+  const answer = await askListing(run, { only: "jobs", user });
+  if (answer.outcome === "unanswered") return answer;
+  const listing = readFullListing(answer.output);
+  if (!listing) return { outcome: "unanswered", message: GARBLED };
+
+  const rows = listing.rows.filter(({ id }) => asked?.has(id) ?? true);
+  const details = await describe(run, brief ? [] : rows.filter(({ share }) => share).map(({ id }) => id));
+  const active = describeJobs(rows, details.byId, options).map((job) => ({
+    ...job,
+    ...usageSoFar(job, details.byId.get(job.schedulerJobId), options),
+  }));
+  const plain = new Set(rows.flatMap(({ id, tasks }) => (tasks ? [] : id)));
+  const ids = asked && [...asked.keys()].filter((id) => !plain.has(id));
+  const past = ids?.length === 0 ? { records: [] } : await search(run, options, ids, query);
+  // A job whose row is lost would pass for ended, by the record of an earlier run.
+  const ended = (listing.warnings.length > 0 ? [] : lastRuns(past.records, rows))
+    .filter(({ finishedAt, submittedAt }) => asked || !since || (finishedAt ?? submittedAt ?? since) >= since)
+    .flatMap((record) => measure(record, options) ?? []);
+
+  const jobs = [...ended, ...active]
+    .filter((job) => (user ?? job.user) === job.user && (partition ?? job.partition) === job.partition)
+    .flatMap((job) => (asked ? narrow(job, asked.get(job.schedulerJobId)) : job));
+  const partial = [...listing.warnings, details.partial, past.partial].filter(Boolean).join(" ");
+  return { outcome: "answered", jobs, ...(partial && { partial }) };
+}
+
+function narrow(job: MeasuredJob, asked: readonly Spelling[] = []): MeasuredJob[] {
+  if (asked.some(({ tasks }) => !tasks)) return [job];
+  const { taskRanges, ...rest } = job;
+  return (taskRanges ? expandTasks(taskRanges) : [job.taskIndex]).flatMap((taskIndex) => {
+    const aliases = spellingsFor(asked, taskIndex);
+    return aliases.length > 0 ? withoutGaps({ ...rest, taskIndex, aliases }) : [];
+  });
+}
+
+async function describe(run: Run, ids: readonly string[]) {
+  const byId = new Map<string, JobDetails>();
+  let partial: string | undefined;
+  for (const chunk of chunks(ids)) {
+    const jobs = parseDetails(await askDetails(run, chunk));
+    if (!jobs) partial = "qstat -j did not say what the running jobs have used.";
+    for (const job of jobs ?? []) byId.set(job.id, job);
   }
-  if (result.outcome !== "exited" || result.exitCode !== 0) {
-    return { records: [], partial: explainFailure("qacct", result) };
+  return { byId, partial };
+}
+
+async function search(
+  run: Run,
+  options: SgeOptions,
+  ids: readonly string[] | undefined,
+  { since, user }: HistoryQuery,
+): Promise<Records> {
+  if (options.accounting === false)
+    return { records: [], partial: "Accounting is off, so ended jobs are missing." };
+  if (ids && ids.length <= MAX_SEARCHES) {
+    const found = await Promise.all(ids.map((id) => askAccounting(run, ["-j", id])));
+    return {
+      records: found.flatMap(({ records }) => records),
+      partial: found.find(({ partial }) => partial)?.partial,
+    };
   }
-  const records = parseAccounting(result.stdout);
-  if (!records) return { records: [], partial: "qacct's output is cut off or garbled." };
-  return { records: latestRuns(records.filter(matcherOf(wanted)), wanted, live) };
+  const start = since?.getTime() ?? Date.now() - 30 * DAY_MS;
+  const from = (time: number) => [
+    ...(user ? ["-o", user] : []),
+    "-b",
+    formatTime(new Date(Math.max(time, DAY_MS))),
+    "-j",
+  ];
+  // Only Son of Grid Engine can search by a job's end.
+  const byEnd = await askAccounting(run, ["-E", ...from(start)]);
+  const found = byEnd.partial ? await askAccounting(run, from(start - 30 * DAY_MS)) : byEnd;
+  const seen = new Set(found.records.map(({ id }) => id));
+  const doubt =
+    (ids?.some((id) => !seen.has(id)) &&
+      `Older jobs are found only when ${MAX_SEARCHES} or fewer are asked for.`) ||
+    (byEnd.partial && "Jobs that had run for over 30 days by then are missing.");
+  return { ...found, partial: found.partial ?? doubt };
 }
 
-/** qacct takes one id or one pattern of names, so several jobs are found by owner and time. */
-function searchOf(wanted: readonly Wanted[], user: string): string[] {
-  const [only, second] = new Set(wanted.map(selectorOf));
-  if (only && !second) return ["-j", only];
-  const fallback = Date.now() - DEFAULT_SEARCH_MS;
-  const start = wanted.reduce((time, { since }) => Math.min(time, since?.getTime() ?? fallback), Date.now());
-  const names = wanted.every(({ token }) => token) ? [withToken("*", "*")] : [];
-  return ["-o", user, "-b", formatTime(new Date(start)), "-j", ...names];
-}
-
-/** `CCYYMMDDhhmm.SS`, in UTC. */
-export function formatTime(time: Date): string {
-  return time
-    .toISOString()
-    .replace(/\D/g, "")
-    .replace(/^(\d{12})(\d\d).*/, "$1.$2");
-}
-
-/** Leaves out earlier runs, and earlier jobs that had the same id unless their token is wanted. */
-function latestRuns(
-  records: readonly AccountingRecord[],
-  wanted: readonly Wanted[],
-  live: readonly JobRecord[],
-) {
-  const holders = new Map([...records, ...live].map((job) => [job.id, job]));
-  const hasWantedToken = matcherOf(wanted.map(({ token }) => ({ token })));
-  const runs = new Map<string, AccountingRecord>();
-  for (const record of records) {
-    const { name, submittedAt = new Date(0) } = holders.get(record.id) as JobRecord;
-    const isHolder = record.name === name && (record.finishedAt ?? record.submittedAt ?? 0) >= submittedAt;
-    if (isHolder || hasWantedToken(record)) runs.set(runKey(record), record);
+/** The last record of each job or task that is not in the queue, where a rerun or an error would have it too. */
+function lastRuns(records: readonly AccountingRecord[], rows: FullListing["rows"]): AccountingRecord[] {
+  const listed = new Map<string, TaskRanges>();
+  for (const { id, tasks = [{ first: 1, last: Number.MAX_SAFE_INTEGER, step: 1 }] } of rows) {
+    if (!listed.get(id)?.push(...tasks)) listed.set(id, [...tasks]);
   }
-  return [...runs.values()];
+  const runs = new Map(records.map((record) => [taskKey(record), record]));
+  return [...runs.values()].filter(({ id, taskIndex = 1 }) => !hasTask(listed.get(id) ?? [], taskIndex));
 }
 
-export function runKey(job: JobRecord): string {
-  return `${taskKey(job)} ${job.name}`;
+function usageSoFar(
+  job: MeasuredJob,
+  details: JobDetails | undefined,
+  options: SgeOptions,
+): Partial<MeasuredJob> {
+  const usage = job.hosts && details?.tasks.get(job.taskIndex ?? 1)?.usage;
+  if (!usage) return {};
+  const [maxVirtual, maxResident] = ["maxvmem", "maxrss"].map((name) => {
+    const bytes = usage.get(name) ?? 0;
+    return bytes > 0 && bytes < Number.MAX_SAFE_INTEGER ? Memory.bytes(bytes) : undefined;
+  });
+  const peak = peakOf({ maxVirtual, maxResident }, options);
+  return withoutGaps({
+    cpuSeconds: usage.get("cpu"),
+    peakTotalMemory: peak,
+    peakMemory: job.nodes === 1 ? peak : undefined,
+    peakDoubt: peak && "It is still running, and its node reports only now and then.",
+  });
+}
+
+function measure(record: AccountingRecord, options: SgeOptions): MeasuredJob | null {
+  const report = reportOfRecord(record, options);
+  if (!report || !record.startedAt) return report;
+  const parts = [record, ...record.remoteTasks];
+  const total = (amountOf: (part: AccountingRecord) => number) => {
+    const sum = parts.reduce((sum, part) => sum + amountOf(part), 0);
+    return Number.isFinite(sum) ? sum : undefined;
+  };
+  const bytes = total((part) => peakOf(part, options)?.bytes ?? 0);
+  const names = new Set(parts.flatMap(({ host }) => host ?? []));
+  return withoutGaps({
+    ...report,
+    account: accountOf(record, options),
+    hosts: [...names].map((name) => ({ name })),
+    cpuSeconds: total(({ cpuSeconds }) => cpuSeconds),
+    peakTotalMemory: bytes && bytes < Number.MAX_SAFE_INTEGER ? Memory.bytes(bytes) : undefined,
+    peakDoubt:
+      bytes && record.wallSeconds < 60
+        ? "Grid Engine samples memory, and can miss the peak of so short a job."
+        : undefined,
+    diskReadBytes: total(({ blocksRead }) => blocksRead * BLOCK_BYTES),
+    diskWrittenBytes: total(({ blocksWritten }) => blocksWritten * BLOCK_BYTES),
+  });
 }

@@ -1,5 +1,6 @@
 import type { Memory } from "@hpc/core";
 import type { JobRecord } from "./qstat.ts";
+import { taskKey } from "./tasks.ts";
 import { readDate, readMemory, readResources } from "./units.ts";
 
 /** One run of a job or task. A rerun adds a record. */
@@ -10,6 +11,12 @@ export interface AccountingRecord extends JobRecord {
   exitStatus: number;
   wallSeconds: number;
   cpuSeconds: number;
+  /** Of 512 bytes, as the kernel counts them. */
+  blocksRead: number;
+  blocksWritten: number;
+  host?: string;
+  /** The records of the processes that a tightly integrated parallel job started through Grid Engine. */
+  remoteTasks: AccountingRecord[];
   finishedAt?: Date;
   maxVirtual?: Memory;
   /** These three are Univa's. It writes `NONE` for a job that nobody deleted. */
@@ -24,6 +31,7 @@ export function parseAccounting(output: string): AccountingRecord[] | null {
   if (blocks.length === 0) return /^\s*(Total System Usage[\s\S]*)?$/.test(output) ? [] : null;
   if (!output.endsWith("\n")) return null;
   const records: AccountingRecord[] = [];
+  const remote = new Map<string, AccountingRecord[]>();
   for (const block of blocks) {
     const fields = new Map<string, string>();
     for (const [, key = "", value = ""] of block.matchAll(/^(\w+) +(.*)$/gm)) {
@@ -31,8 +39,12 @@ export function parseAccounting(output: string): AccountingRecord[] | null {
     }
     const record = readRecord(fields);
     if (!record) return null;
-    // A tightly integrated parallel job has a record for each process that it started on another node.
-    if ((fields.get("pe_taskid") ?? "NONE") === "NONE" && record.submittedAt) records.push(record);
+    // The records of remote tasks come before their job's own.
+    const remoteTasks = remote.get(taskKey(record)) ?? [];
+    if ((fields.get("pe_taskid") ?? "NONE") === "NONE" && record.submittedAt) {
+      records.push({ ...record, remoteTasks });
+      remote.delete(taskKey(record));
+    } else if (remoteTasks.push(record) === 1) remote.set(taskKey(record), remoteTasks);
   }
   return records;
 }
@@ -59,6 +71,12 @@ function readRecord(fields: ReadonlyMap<string, string>): AccountingRecord | nul
     exitStatus,
     wallSeconds: number("ru_wallclock"),
     cpuSeconds: number("cpu"),
+    blocksRead: number("ru_inblock"),
+    blocksWritten: number("ru_oublock"),
+    host: fields.get("hostname"),
+    remoteTasks: [],
+    account: fields.get("account"),
+    project: fields.get("project"),
     maxVirtual: readMemory(fields.get("maxvmem")),
     maxResident: readMemory(fields.get("maxrss")),
     deletedBy: fields.get("deleted_by"),

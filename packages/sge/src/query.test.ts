@@ -1,5 +1,8 @@
+import { isTerminal, SpecError } from "@hpc/core";
 import { createReplayHost, testScheduler } from "@hpc/testkit";
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { sge } from "./index.ts";
 
 const row = (id, state, more = "") =>
@@ -69,6 +72,15 @@ describe("the queue", () => {
     const rows = listing(row(7, "qw", "<tasks>1,4-8:2</tasks><full_job_name>a%lt;b&amp;lt;</full_job_name>"));
     const { jobs } = await ask([{ ...rows, stdout: `Welcome <you>\n${rows.stdout}Bye\n` }, NO_DETAILS]);
     expect(jobs).toMatchObject([1, 4, 6, 8].map((taskIndex) => ({ taskIndex, name: "a<b&lt;" })));
+  });
+
+  it("takes a range of tasks for an id", async () => {
+    const exchanges = [listing(row(7, "qw", "<tasks>1-4:1</tasks>")), NO_DETAILS];
+    const { jobs } = await ask(exchanges, [{ schedulerJobId: "7.2-6:2" }]);
+    expect(jobs.filter(({ aliases }) => aliases?.includes("7.2-6:2"))).toMatchObject([
+      { taskIndex: 2 },
+      { taskIndex: 4 },
+    ]);
   });
 
   it("gives no answer for an unlisted job that it cannot look up", async () => {
@@ -169,4 +181,149 @@ testScheduler(sge, {
     }),
     refusal("Error reading answer list from qmaster", { outcome: "unknown" }),
   ],
+});
+
+const full = (running, waiting = "") => ({
+  command: "qstat -f",
+  stdout: `<job_info><queue_info><Queue-List><name>all.q@a</name><slots_used>1</slots_used><slots_total>8</slots_total>
+${running}</Queue-List></queue_info><job_info>${waiting}</job_info></job_info>\n`,
+});
+const DETAILS = {
+  command: "qstat -j",
+  stdout: `<detailed_job_info><djob_info><element><JB_job_number>7</JB_job_number><JB_job_name>job</JB_job_name>
+<JB_submission_time>1772442000</JB_submission_time><JB_ja_structure><RN_min>1</RN_min><RN_max>1</RN_max></JB_ja_structure>
+<JB_ja_tasks><ulong_sublist><JAT_status>128</JAT_status><JAT_task_number>1</JAT_task_number><JAT_scaled_usage_list>
+<scaled><UA_name>cpu</UA_name><UA_value>12.5</UA_value></scaled><scaled><UA_name>maxvmem</UA_name><UA_value>1048576.0</UA_value></scaled>
+</JAT_scaled_usage_list></ulong_sublist></JB_ja_tasks></element></djob_info></detailed_job_info>\n`,
+};
+const qacct = (...records) => ({ command: "qacct", stdout: records.map(record).join("") });
+
+describe("history", () => {
+  const measure = async (exchanges, query, options = {}) =>
+    JSON.parse(
+      JSON.stringify(await sge.connect({ host: createReplayHost(exchanges), options }).history(query)),
+    );
+
+  it("adds a parallel job's remote tasks to its last run", async () => {
+    const used = { cpu: "10s", maxvmem: "100M", ru_inblock: 2, ru_oublock: 4 };
+    const records = qacct(
+      { failed: 25 },
+      { ...used, hostname: "b", pe_taskid: "1.b" },
+      { ...used, hostname: "a" },
+    );
+    expect((await measure([full(""), records], { ids: ["7"] })).jobs).toMatchObject([
+      {
+        cpuSeconds: 20,
+        peakMemory: "100M",
+        peakTotalMemory: "200M",
+        diskReadBytes: 2048,
+        diskWrittenBytes: 4096,
+        hosts: [{ name: "a" }, { name: "b" }],
+      },
+    ]);
+  });
+
+  it("measures a running job, and says what is missing without accounting", async () => {
+    expect(
+      await measure([full(row(7, "r")), DETAILS], { since: new Date(0) }, { accounting: false }),
+    ).toMatchObject({
+      jobs: [{ state: "RUNNING", cpuSeconds: 12.5, peakMemory: "1M", peakDoubt: expect.any(String) }],
+      partial: expect.stringContaining("Accounting is off"),
+    });
+  });
+
+  it("picks the tasks of a range, ended or waiting", async () => {
+    const exchanges = [
+      full("", row(7, "qw", "<tasks>3-9:1</tasks>")),
+      qacct({ taskid: 1 }, { taskid: 2 }, { taskid: 4 }),
+    ];
+    const { jobs } = await measure(exchanges, { ids: ["7.2-6:2"] });
+    expect(jobs.map(({ taskIndex, state }) => `${taskIndex} ${state}`)).toEqual([
+      "2 SUCCEEDED",
+      "4 QUEUED",
+      "6 QUEUED",
+    ]);
+  });
+
+  it("searches by start where qacct cannot by end", async () => {
+    const refusal = { command: "qacct -E", stderr: "usage: qacct", exitCode: 1 };
+    const records = qacct({ jobnumber: 6, end_time: "Mon Mar  2 09:00:20 2026" }, {});
+    expect(
+      await measure([full(""), refusal, records], { since: new Date("2026-03-02T09:01:00Z") }),
+    ).toMatchObject({
+      jobs: [{ schedulerJobId: "7" }],
+      partial: expect.stringContaining("30 days"),
+    });
+  });
+});
+
+describe("damaged text", () => {
+  /** The same exchanges, with one's output damaged. */
+  const spoiled = (exchanges) =>
+    fc.oneof(
+      ...exchanges.map((one) =>
+        damaged(one.stdout).map((stdout) =>
+          exchanges.map((each) => (each === one ? { ...one, stdout } : each)),
+        ),
+      ),
+    );
+  const connect = (exchanges) => sge.connect({ host: createReplayHost(exchanges) });
+
+  it("never ends or loses a running job that has an earlier run on record", () =>
+    fc.assert(
+      fc.asyncProperty(
+        spoiled([listing(row(7, "Rr")), DETAILS, qacct({ failed: 26 })]),
+        async (exchanges) => {
+          const { outcome, jobs, partial } = await ask(exchanges);
+          if (outcome === "unanswered") return;
+          expect(jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
+          expect(Boolean(partial) || jobs.length > 0).toBe(true);
+        },
+      ),
+      FUZZ,
+    ));
+
+  it("never makes a query or a history throw", () =>
+    fc.assert(
+      fc.asyncProperty(
+        spoiled([
+          full(row(7, "r", "<tasks>1</tasks>"), row(7, "qw", "<tasks>3-9:2</tasks>")),
+          listing(),
+          DETAILS,
+          qacct({ jobnumber: 8, ...LIMIT, category: "-l h_rt=60,h_vmem=1G" }),
+        ]),
+        async (exchanges) => {
+          expect(await ask(exchanges, [{ schedulerJobId: "7" }, { schedulerJobId: "8" }])).toHaveProperty(
+            "outcome",
+          );
+          expect(await connect(exchanges).history({ ids: ["7", "8"] })).toHaveProperty("outcome");
+        },
+      ),
+      FUZZ,
+    ));
+
+  it("never turns qsub's acceptance into a refusal", () =>
+    fc.assert(
+      fc.asyncProperty(damaged("313.2-6:2\n"), async (stdout) => {
+        expect((await connect([{ command: "qsub", stdout }]).submit({ script: "true\n" })).outcome).not.toBe(
+          "refused",
+        );
+      }),
+      FUZZ,
+    ));
+
+  it("makes directives throw nothing but a SpecError", () => {
+    const script = `#!/bin/sh\n#$ -N a -pe smp 4 -t 1-9:2 -tc 2 -S /bin/csh\n#$ -l h_rt=1:00:00,s_rt=59:00,h_vmem=2G,gpu=1
+#$ -o 'x.$JOB_ID' -m be -M a@b -p -5 -v A=1\n#$ -l h_vmem=512M  # hpc: h_vmem=512M x4 is mem=2G\n`;
+    fc.assert(
+      fc.property(damaged(script), (text) => {
+        try {
+          sge.readDirectives(text);
+        } catch (error) {
+          expect(error).toBeInstanceOf(SpecError);
+        }
+      }),
+      FUZZ,
+    );
+  });
 });

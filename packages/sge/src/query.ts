@@ -1,12 +1,12 @@
 import type { Host, JobQuery, QueryResult } from "@hpc/core";
+import { runKey, searchHistory } from "./accounting.ts";
 import { chunks, explainFailure, type Run } from "./commands.ts";
 import { type JobDetails, parseDetails, rowsOf } from "./details.ts";
-import { runKey, searchHistory } from "./history.ts";
 import type { SgeOptions } from "./options.ts";
 import { parseListing, type QueueRow } from "./qstat.ts";
 import { reportOfRecord, reportOfRow } from "./reports.ts";
 import { GARBLED } from "./survey.ts";
-import { expandTasks, taskKey } from "./tasks.ts";
+import { expandTasks, readIds, spellingsFor, taskKey } from "./tasks.ts";
 import { matcherOf, missingFrom, selectorOf, toWanted, type Wanted } from "./wanted.ts";
 
 type Answer<Item> = { items: Item[]; failure?: string };
@@ -69,6 +69,11 @@ export async function query(
       reportOfRow(row, { details: detailsById.get(row.id), fitsNowhere: misfits.has(row.id) }, options),
     ),
   ];
+  const spellings = readIds(queries.flatMap(({ schedulerJobId }) => schedulerJobId ?? []));
+  for (const job of jobs) {
+    const aliases = spellingsFor(spellings.get(job.schedulerJobId), job.taskIndex);
+    if (aliases.length > 0) job.aliases = aliases;
+  }
   const isArrayUnsure = details.failure && rows.some(({ taskIndex }) => taskIndex !== undefined);
   const partial = history.partial ?? (isArrayUnsure ? details.failure : undefined);
   return { outcome: "answered", jobs, ...(partial && { partial }) };

@@ -26,10 +26,7 @@ export function reportOfRow(
 /** Null for a run that Grid Engine followed with another. */
 export function reportOfRecord(record: AccountingRecord, options: SgeOptions): JobReport | null {
   const ending = endingOf(record, options);
-  const { failed, exitStatus, finishedAt, cwd, maxVirtual, maxResident } = record;
-  const limitsVirtual = (options.memoryResource ?? DEFAULTS.memoryResource).some((name) =>
-    /vmem|data/.test(name),
-  );
+  const { failed, exitStatus, finishedAt, cwd } = record;
   return (
     ending &&
     withoutGaps({
@@ -38,10 +35,15 @@ export function reportOfRecord(record: AccountingRecord, options: SgeOptions): J
       rawState: `failed ${failed}, exit_status ${exitStatus}`,
       finishedAt,
       cwd,
-      // A repair grows the request from this, so it must be what the request limits.
-      peakMemory: limitsVirtual ? maxVirtual : maxResident,
+      peakMemory: peakOf(record, options),
     })
   );
+}
+
+/** A request is repaired and suggested from the peak, so that must be of what the request limits. */
+export function peakOf(used: Pick<AccountingRecord, "maxVirtual" | "maxResident">, options: SgeOptions) {
+  const names: readonly string[] = options.memoryResource ?? DEFAULTS.memoryResource;
+  return names.some((name) => /vmem|data/.test(name)) ? used.maxVirtual : used.maxResident;
 }
 
 /** `sge` is the account string of a job that names none. */

@@ -61,7 +61,8 @@ function placement({ spec, options, native }: Request): Part {
         (exclusiveResource === DEFAULTS.exclusiveResource ? alone : withNote(alone, { exclusive })),
     ],
     warnings: [
-      qos && "qos: Grid Engine has no such thing. Use queue, or put a project (-P NAME) under native.sge.",
+      qos &&
+        "qos: Grid Engine has no such thing. Use partition, or put a project (-P NAME) under native.sge.",
       (priority ?? 0) !== level &&
         `priority: Grid Engine lets users choose from ${MIN_PRIORITY} to 0, so ${priority} counts as ${level}. An operator can put a higher -p under native.sge.`,
     ],

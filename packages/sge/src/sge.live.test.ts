@@ -1,38 +1,42 @@
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { randomUUID } from "node:crypto";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Client, createClient, fixedPolling } from "@hpc/client";
-import { createRegistry, isTerminal } from "@hpc/core";
+import { type Client, fixedPolling } from "@hpc/client";
+import { type Connection, createRegistry, type Host, isTerminal } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { afterAll, beforeAll, describe, it, vi } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
+import { createLabUserHost, labUserEnv } from "../../../tools/testing/whole-path-user.ts";
+import { createClientIn } from "../../client/src/client.ts";
+import { realWorld } from "../../client/src/engine/world.ts";
 import { parseJobSpec, sge } from "./index.ts";
 
+const PATIENCE = { timeout: 500_000, interval: 1000 };
+
 describeLive("sge", "Grid Engine's quirks", () => {
-  const cluster = sge.connect();
   const submitted = [];
-  let folder = "";
+  const folder = `/tmp/hpc-sge-${randomUUID().slice(0, 8)}`;
+  let host: Host;
+  let cluster: Connection;
   let client: Client;
 
-  beforeAll(() => {
-    folder = mkdtempSync(join(tmpdir(), "hpc-sge-"));
-    const defaults = { cwd: folder, unattended: false };
-    client = createClient({
-      registry: createRegistry([sge]),
-      home: join(folder, "home"),
-      defaults,
-      polling: fixedPolling("1s"),
-    });
+  // Each job starts with its owner's login profile. Root's may be slow, or keep a lock if it is killed midway.
+  beforeAll(async () => {
+    host = createLabUserHost();
+    cluster = sge.connect({ host });
+    await host.makeDirectory(join(folder, "home"));
+    client = createClientIn(
+      { ...realWorld, env: () => ({ ...realWorld.env(), ...labUserEnv() }) },
+      {
+        registry: createRegistry([sge]),
+        host,
+        home: join(folder, "home"),
+        jobsDir: join(folder, "jobs"),
+        defaults: { cwd: folder, unattended: false },
+        polling: fixedPolling("1s"),
+      },
+    );
   });
   afterAll(async () => {
     await cluster.cancel(submitted);
@@ -49,11 +53,8 @@ describeLive("sge", "Grid Engine's quirks", () => {
   }
   const raw = (flags, body = "true") => submit(`#$ -cwd -j y -S /bin/sh\n#$ ${flags}\n${body}\n`);
   const scriptOf = (keys, options?) => sge.render(parseJobSpec(keys), options).script;
-  const until = (job, test, connection = cluster) =>
-    vi.waitUntil(async () => (await connection.query([job])).jobs?.find(test), {
-      timeout: 100_000,
-      interval: 1000,
-    });
+  const until = (job, test) =>
+    vi.waitUntil(async () => (await cluster.query([job])).jobs?.find(test), PATIENCE);
   const ended = (job) => until(job, ({ state }) => isTerminal(state));
 
   /** The lab's cell as seen through settings of our own. */
@@ -124,15 +125,50 @@ describeLive("sge", "Grid Engine's quirks", () => {
 
     it("takes a qdel from outside for a cancel, and does not retry it", async ({ expect }) => {
       const job = await client.submit({ shell: "touch begun; sleep 600", retry: { maxAttempts: 2 } });
-      await vi.waitUntil(() => existsSync(join(folder, "begun")), { timeout: 100_000 });
+      await vi.waitUntil(() => existsSync(join(folder, "begun")), PATIENCE);
       await cluster.cancel([{ schedulerJobId: (await job.refresh()).schedulerJobId }]);
       expect(await job.wait()).toMatchObject({ state: "CANCELLED", attempt: 1 });
     });
 
     it("warns the program before its time is up", async ({ expect }) => {
-      const shell = 'trap "echo warned >warning; exit 0" USR1; sleep 600 & wait';
-      await (await client.submit({ shell, time: "605s", signal: "USR1@600" })).wait();
-      expect(readFileSync(join(folder, "warning"), "utf8")).toBe("warned\n");
+      // The warning is timed from the job's start, so on a busy machine it may come before the program's trap.
+      const shell = 'trap "touch warned; exit 0" USR1; touch ready; sleep 900 & wait';
+      for (const seconds of [3, 20, 120]) {
+        await (await client.submit({ shell, time: `${600 + seconds}s`, signal: "USR1@600" })).wait();
+        if (existsSync(join(folder, "ready"))) break;
+      }
+      expect(readdirSync(folder)).toContain("warned");
+    });
+
+    it("surveys and measures an array, and takes its id as qsub prints it", async ({ expect }) => {
+      const body = "until [ -e surveyed ]; do sleep 0.5; done";
+      const job = await raw("-N a<b&c -A physics -pe smp 2 -t 2-8:2 -tc 1 -v SECRET=hush", body);
+      const { schedulerJobId: id } = job;
+      await until(job, ({ rawState }) => rawState === "r");
+      const { files } = await cluster.capture();
+      const { jobs, nodes, warnings } = sge.readSurvey(files);
+      const shared = { name: "a<b&c", user: "hpclab", account: "physics", cpus: 2 };
+      expect(jobs.filter(({ schedulerJobId }) => schedulerJobId === id)).toMatchObject([
+        { ...shared, taskIndex: 2, submittedAt: expect.any(Date), hosts: [{ name: nodes[0].name, cpus: 2 }] },
+        { ...shared, state: "QUEUED", taskRanges: [{ first: 4, last: 8, step: 2 }] },
+      ]);
+      expect(warnings).toBeUndefined();
+      expect(JSON.stringify(files)).not.toContain("hush");
+
+      expect(await cluster.cancel([{ schedulerJobId: `${id}.4-6:2` }])).toEqual({ outcome: "done" });
+      const measured = async (query) =>
+        (await cluster.history(query)).jobs.filter(({ schedulerJobId }) => schedulerJobId === id);
+      await vi.waitUntil(async () => (await measured({ ids: [`${id}.2`] }))[0].peakMemory, PATIENCE);
+      await host.write(join(folder, "surveyed"), "");
+      await until(
+        { schedulerJobId: `${id}.2-8:2` },
+        ({ taskIndex, state }) => taskIndex === 8 && isTerminal(state),
+      );
+      const done = { ...shared, state: "SUCCEEDED", cpuSeconds: expect.any(Number) };
+      expect(await measured({ since: new Date(Date.now() - 600_000), user: "hpclab" })).toMatchObject([
+        { ...done, taskIndex: 2, peakTotalMemory: expect.anything() },
+        { ...done, taskIndex: 8 },
+      ]);
     });
 
     it("says that no queue can take a job, and forgets it once deleted", async ({ expect }) => {
@@ -174,7 +210,7 @@ describeLive("sge", "Grid Engine's quirks", () => {
 
     it("passes what -V would spoil, in any folder, and then removes the file", async ({ expect }) => {
       const directory = join(folder, `o'brien #1, $HOME`, "env-1");
-      mkdirSync(directory, { recursive: true });
+      await host.makeDirectory(directory);
       const body = 'bash -c greet; echo "${#LONG} $LD_LIBRARY_PATH ${PATH%%:*}"\n';
       const managed = {
         body,
@@ -200,23 +236,24 @@ describeLive("sge", "Grid Engine's quirks", () => {
       const [held, running] = [await raw("-h -t 1-2"), await raw("", "sleep 600")];
       await until(running, ({ rawState }) => rawState === "r");
       for (const [at, sge_qstat] of ["-s z -u nobody", "-q nope", "-g c", "-l gpu=7", "-f -ne"].entries()) {
-        const filtered = sge.connect({ options: { root: privateRoot(`filter-${at}`, { sge_qstat }) } });
+        const filtered = sge.connect({ host, options: { root: privateRoot(`filter-${at}`, { sge_qstat }) } });
         const { jobs } = await filtered.query([held, running]);
         expect(jobs.map(({ state }) => state).sort(), sge_qstat).toEqual(["QUEUED", "QUEUED", "RUNNING"]);
       }
     });
 
     it("reaches a pinned cell from any environment and time zone", async ({ expect }) => {
-      const local = createLocalHost();
       const baseEnv = { PATH: process.env.PATH, SGE_ROOT: folder, SGE_CELL: "other", TZ: "JST-9" };
-      const host = {
-        ...local,
-        exec: (command, args, options) => local.exec(command, args, { ...options, baseEnv }),
+      const elsewhere = {
+        ...host,
+        exec: (command, args, options) => host.exec(command, args, { ...options, baseEnv }),
       };
       const options = sge.pin({}, { env: process.env, hostname: "login" });
       const job = await raw("-h");
-      expect(await sge.connect({ host, options }).query([job])).toEqual(await cluster.query([job]));
-      expect(await sge.connect({ host }).query([job])).toMatchObject({ outcome: "unanswered" });
+      expect(await sge.connect({ host: elsewhere, options }).query([job])).toEqual(
+        await cluster.query([job]),
+      );
+      expect(await sge.connect({ host: elsewhere }).query([job])).toMatchObject({ outcome: "unanswered" });
     });
 
     it.for([

@@ -1,7 +1,7 @@
 import type { Environment, Host, Submission, SubmitRequest } from "@hpc/core";
+import { formatTime } from "./accounting.ts";
 import type { Run } from "./commands.ts";
 import { formatEnvironment, parseEnvironment } from "./environment.ts";
-import { formatTime } from "./history.ts";
 import { readOrders } from "./orders.ts";
 import { readSubmission } from "./submission.ts";
 

@@ -36,3 +36,28 @@ export function hasTask(ranges: TaskRanges, index: number): boolean {
 export function taskKey({ id, taskIndex }: { id: string; taskIndex?: number }): string {
   return `${id}.${taskIndex}`;
 }
+
+/** Reads `313`, `313.4`, or `313.2-6:2` as qsub prints it. Grid Engine would take other words for job names. */
+export function readJobId(text: string): { id: string; tasks?: TaskRanges } | null {
+  const [, id, list] = /^([1-9]\d{0,9})(?:\.([1-9][\d:-]*))?$/.exec(text) ?? [];
+  const tasks = list === undefined ? list : readTasks(list);
+  return id && tasks !== null ? { id, tasks } : null;
+}
+
+/** An id as it was typed, and the tasks that it names if not all. */
+export type Spelling = { text: string; tasks?: TaskRanges };
+
+/** The spellings among these of each job's number. */
+export function readIds(texts: readonly string[]): Map<string, Spelling[]> {
+  const spellings = new Map<string, Spelling[]>();
+  for (const text of texts) {
+    const { id, tasks } = readJobId(text) ?? {};
+    if (id && !spellings.get(id)?.push({ text, tasks })) spellings.set(id, [{ text, tasks }]);
+  }
+  return spellings;
+}
+
+/** Those that name this task. Grid Engine counts a job that is no array as task 1. */
+export function spellingsFor(spellings: readonly Spelling[] = [], taskIndex = 1): string[] {
+  return spellings.flatMap(({ text, tasks }) => (tasks && hasTask(tasks, taskIndex) ? text : []));
+}

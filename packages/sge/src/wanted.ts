@@ -1,4 +1,5 @@
 import type { JobQuery } from "@hpc/core";
+import { readJobId } from "./tasks.ts";
 import { isToken, splitName, withToken } from "./token.ts";
 
 /** One job to look for. A task's id stands for its whole array. */
@@ -13,7 +14,7 @@ type Named = { id: string; name: string };
 /** Leaves out what cannot be a job's id, which Grid Engine would take for a pattern of names. */
 export function toWanted(queries: readonly JobQuery[]): Wanted[] {
   return queries.flatMap(({ schedulerJobId = "", token = "", since }) => {
-    const id = /^([1-9]\d{0,9})(\.\d+)?$/.exec(schedulerJobId)?.[1];
+    const id = readJobId(schedulerJobId)?.id;
     return id || isToken(token) ? { id, token: isToken(token) ? token : undefined, since } : [];
   });
 }

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
-import { createReplayHost, testScheduler } from "@hpc/testkit";
+import { testScheduler } from "@hpc/testkit";
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
+import { cutOff, FUZZ, garbled } from "../../../tools/testing/garble.ts";
 import { sge } from "./index.ts";
 
 function instance(name, used, more, resources = {}) {
@@ -70,15 +72,60 @@ testScheduler(sge, {
   ],
 });
 
+const job = (id, state, more = "") =>
+  `<job_list><JB_job_number>${id}</JB_job_number><JAT_prio>0.5</JAT_prio><JB_name>a&lt;/job_list&gt;</JB_name><state>${state}</state>${more}</job_list>\n`;
+const LISTING = `<job_info><queue_info>
+${instance("all.q@a", 3, job(7, "r", "<slots>3</slots>"), left)}${instance("all.q@b", 2, job(7, "r", "<slots>2</slots>"))}
+</queue_info><job_info>${job(8, "qw", "<tasks>1-100000:1</tasks>")}${job(9, "Eqw", "<tasks>4</tasks>")}</job_info></job_info>`;
+const read = (listing) => sge.readSurvey({ "qstat.F.xml.stdout": listing });
+
+test("a parallel job is one row over its hosts, and waiting tasks stay folded", () => {
+  const hosts = [
+    { name: "a", cpus: 3 },
+    { name: "b", cpus: 2 },
+  ];
+  expect(read(LISTING).jobs).toMatchObject([
+    { name: "a</job_list>", partition: "all.q", priority: 0.5, nodes: 2, cpus: 5, hosts },
+    { taskRanges: [{ first: 1, last: 100_000, step: 1 }] },
+    { taskIndex: 4, remedy: expect.stringContaining("qmod -cj 9") },
+  ]);
+});
+
+test("a malformed record is a warning, and another scheduler's files are no answer", () => {
+  expect(read(LISTING.replace(">8</JB", "><</JB"))).toMatchObject({
+    jobs: [{ schedulerJobId: "7" }, { schedulerJobId: "9" }],
+    warnings: ["1 of qstat's jobs cannot be read."],
+  });
+  expect(sge.readSurvey({ "qstat.txt": LISTING }).outcome).toBe("unanswered");
+});
+
+test("cut-off output is no answer, and garbled output loses nothing without a warning", () => {
+  fc.assert(
+    fc.property(cutOff(LISTING), (text) => read(text).outcome === "unanswered"),
+    FUZZ,
+  );
+  fc.assert(
+    fc.property(garbled(LISTING), (text) => {
+      const { outcome, jobs, nodes, warnings } = read(text);
+      return outcome === "unanswered" || warnings !== undefined || (jobs.length >= 3 && nodes.length === 2);
+    }),
+    FUZZ,
+  );
+});
+
 const snapshot = sharedPath("corpus/sge/snapshot-sge-ciemat/qstat.F.xml.stdout");
 
-test.skipIf(!snapshot)("another site's 308 queue instances", async () => {
-  const stdout = readFileSync(snapshot, "utf8");
-  const host = createReplayHost([{ command: "qstat -F", stdout }]);
-  const { nodes, partitions } = await sge.connect({ host }).inventory();
+test.skipIf(!snapshot)("another site's 308 queue instances, against counts of its lines", () => {
+  const text = readFileSync(snapshot, "utf8");
+  const { nodes, partitions, jobs, warnings } = read(text);
   const sum = (numbers) => numbers.reduce((a, b) => a + Number(b), 0);
-  expect(nodes).toHaveLength(new Set(stdout.match(/(?<=<name>.*@).*/g)).size);
+  expect(nodes).toHaveLength(new Set(text.match(/(?<=@)[^<]*(?=<\/name>)/g)).size);
   expect(partitions).toHaveLength(20);
-  expect(sum(nodes.map(({ cpus }) => cpus.used))).toBe(sum(stdout.match(/(?<=<slots_used>)\d+/g)));
+  expect(sum(nodes.map(({ cpus }) => cpus.used))).toBe(sum(text.match(/(?<=<slots_used>)\d+/g)));
   expect(`${partitions[0].name} ${partitions[0].maxTime}`).toBe("alice 7d");
+  expect(["RUNNING", "QUEUED"].map((state) => jobs.filter((each) => each.state === state).length)).toEqual([
+    62, 31,
+  ]);
+  expect(sum(jobs.flatMap(({ hosts = [] }) => hosts.map(({ cpus }) => cpus)))).toBe(62);
+  expect(warnings).toBeUndefined();
 });
