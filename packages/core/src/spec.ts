@@ -29,6 +29,9 @@ const EDGES = ["afterSuccess", "afterFailure", "afterStarted", "after"] as const
 /** Maps whose entries are merged across layers. Every other value is replaced whole. */
 const MERGED = ["env", "metadata", "native", "mail", "retry"] as const;
 
+/** What `parseJobSettings` gave. It is frozen, so it need not be checked twice. */
+const checked = new WeakSet<JobSettings>();
+
 let settingsSchema: z.ZodType<JobSettings, JobInput> | undefined;
 
 function settings(): z.ZodType<JobSettings, JobInput> {
@@ -49,12 +52,15 @@ export const JobSpec: z.ZodType<JobSpec, JobInput> = /* @__PURE__ */ z.lazy(
 
 /** Checks a job, or throws a `SpecError` that names the key and the remedy. */
 export function parseJobSpec(input: unknown): JobSpec {
-  return validate(JobSpec, input);
+  const isWhole = checked.has(input as JobSettings) && !findGap(input as JobSettings);
+  return isWhole ? (input as JobSpec) : validate(JobSpec, input);
 }
 
 /** Checks some job keys, or throws a `SpecError`. */
 export function parseJobSettings(input: unknown): JobSettings {
-  return validate(JobSettings, input);
+  const job = validate(JobSettings, input);
+  checked.add(job);
+  return job;
 }
 
 /** Lays settings over one another. Later layers win. */

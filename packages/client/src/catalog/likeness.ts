@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { StoredSpec, Target } from "../folder/record.ts";
 
 /** The same for runs of one job: on one cluster, they have the name that the user gave, or else the same command. */
@@ -10,5 +10,5 @@ export function likenessOf(
 }
 
 export function digest(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 16);
+  return hash("sha256", text).slice(0, 16);
 }

@@ -2,6 +2,7 @@ import { type JobSpec, SpecError } from "@hpc/core";
 import { decide } from "@hpc/policy";
 import type { JobRecord } from "../folder/record.ts";
 import { largest } from "../sizing/ceiling.ts";
+import type { Ending } from "./endings.ts";
 
 export type Decide = typeof decide;
 
@@ -9,8 +10,12 @@ export type Decide = typeof decide;
  * The policy, within the limits of a job's preset. A partition that the preset chose is the tightest that
  * fitted, so it does not bound a bump: the larger request is placed afresh.
  */
-export async function deciderFor({ preset: stored, asked }: JobRecord): Promise<Decide> {
-  if (!stored) return decide;
+export async function deciderFor(
+  { preset: stored, asked }: JobRecord,
+  endings: readonly (Ending | false)[],
+): Promise<Decide> {
+  // Most looks end nothing badly, and so need no preset.
+  if (!stored || endings.every((ending) => !ending || ending.state === "SUCCEEDED")) return decide;
   const { parsePreset, partitionLimits, place } = await import("@hpc/topology");
   const preset = parsePreset(stored);
   const placed = (spec: JobSpec) => {

@@ -27,14 +27,35 @@ export class Witness {
     this.#folder = folder;
   }
 
-  async receipt(index: number, attempt: number): Promise<Receipt | undefined> {
-    if (this.#folder.record.attached) return undefined;
-    const dir = layout.attempt(this.#folder.dir, attempt);
-    const name = layout.taskFile(taskIdsOf(this.#folder.record)[index], "receipt");
-    // NFS remembers that a file was missing for longer than it remembers a listing.
-    if (!(await this.#list(dir)).has(name)) return undefined;
-    const text = await this.#host.readText(`${dir}/${name}`);
-    return text === null || text === BARRED ? undefined : parseReceipt(text);
+  async receipt(index: number, number: number): Promise<Receipt | undefined> {
+    return (await this.receipts([{ index, attempt: { number } }]))[0];
+  }
+
+  /** One for each attempt, in order. Those that have not started cost next to nothing. */
+  async receipts(
+    attempts: readonly { index: number; attempt: { number: number } }[],
+  ): Promise<(Receipt | undefined)[]> {
+    const { dir, record } = this.#folder;
+    const found: (Receipt | undefined)[] = Array(attempts.length).fill(undefined);
+    if (record.attached) return found;
+    const ids = taskIdsOf(record);
+    const inAttempt = async (number: number) => {
+      const place = layout.attempt(dir, number);
+      // NFS remembers that a file was missing for longer than it remembers a listing.
+      const names = await this.#list(place);
+      const reads: Promise<void>[] = [];
+      for (const [at, { index, attempt }] of names.size ? attempts.entries() : []) {
+        const name = layout.taskFile(ids[index], "receipt");
+        if (attempt.number !== number || !names.has(name)) continue;
+        const keep = (text: string | null) => {
+          if (text !== null && text !== BARRED) found[at] = parseReceipt(text);
+        };
+        reads.push(this.#host.readText(`${place}/${name}`).then(keep));
+      }
+      await Promise.all(reads);
+    };
+    await Promise.all([...new Set(attempts.map(({ attempt }) => attempt.number))].map(inAttempt));
+    return found;
   }
 
   /** `sibling` is the receipt of another task in the same slot, if one has started. */

@@ -1,4 +1,3 @@
-import { decide as decidePlainly } from "@hpc/policy";
 import type { Draft } from "../folder/draft.ts";
 import { ENVIRONMENT_FILES, layout } from "../folder/layout.ts";
 import type { Batch } from "../folder/progress.ts";
@@ -19,7 +18,7 @@ import type { Look } from "./engine.ts";
 import { Witness } from "./evidence.ts";
 import { accept, takeBack, withdraw } from "./handover.ts";
 import { answerFor, type BatchAnswer } from "./questions.ts";
-import { facts, noteLive } from "./standing.ts";
+import { facts, isStillWaiting, noteLive } from "./standing.ts";
 import { type Evidence, judge, type Verdict } from "./verdict.ts";
 
 /** Brings every attempt that the scheduler has up to date with the receipts, the logs and the latest answer. */
@@ -46,11 +45,9 @@ async function observeBatch(
   batch: Batch,
   answer: BatchAnswer | null,
 ): Promise<boolean> {
-  const { engine, draft, now } = look;
+  const { engine, draft } = look;
   const riders = passengers(draft.progress, batch, isOpen);
-  const receipts = await Promise.all(
-    riders.map(({ index, attempt }) => witness.receipt(index, attempt.number)),
-  );
+  const receipts = await witness.receipts(riders);
   if (followClaims(look, batch, riders, receipts)) return true;
 
   if (batch.schedulerJobId === undefined) {
@@ -65,6 +62,30 @@ async function observeBatch(
     return Boolean(id);
   }
 
+  const news = [...riders.keys()].filter(
+    (at) =>
+      receipts[at] || look.folder.record.attached || !isStillWaiting(batch, riders[at] as Passenger, answer),
+  );
+  return weigh(
+    look,
+    witness,
+    batch,
+    answer,
+    news.map((at) => riders[at] as Passenger),
+    news.map((at) => receipts[at]),
+  );
+}
+
+/** Judges these attempts, and records the verdicts. True when the scheduler has requeued one. */
+async function weigh(
+  look: Look,
+  witness: Witness,
+  batch: Batch,
+  answer: BatchAnswer | null,
+  riders: Passenger[],
+  receipts: (Receipt | undefined)[],
+): Promise<boolean> {
+  const { engine, draft, now } = look;
   const siblings = await firstReceipts(witness, draft, batch, riders, receipts);
   const all = await Promise.all(
     riders.map((rider, at) =>
@@ -79,10 +100,7 @@ async function observeBatch(
         explain(look, witness, batch, riders[at] as Passenger, all[at] as Evidence, verdict.ending),
     ),
   );
-  // Most looks end nothing badly, and so need no preset.
-  const decide = endings.some((ending) => ending && ending.state !== "SUCCEEDED")
-    ? await deciderFor(look.folder.record)
-    : decidePlainly;
+  const decide = await deciderFor(look.folder.record, endings);
   let requeued = false;
   for (const [at, { index }] of riders.entries()) {
     const evidence = all[at] as Evidence;
@@ -136,9 +154,7 @@ async function observeStray(look: Look, witness: Witness, batch: Batch): Promise
   const riders = indicesOf(batch)
     .map((index) => ({ index, attempt: look.draft.attempt(index) }))
     .filter(({ attempt }) => isWaitingHere(attempt));
-  const receipts = await Promise.all(
-    riders.map(({ index, attempt }) => witness.receipt(index, attempt.number)),
-  );
+  const receipts = await witness.receipts(riders);
   followClaims(look, undefined, riders, receipts);
 }
 

@@ -48,19 +48,33 @@ export interface BatchAnswer {
   of(slot: number): Sighting | undefined;
 }
 
-const indexes = new WeakMap<Poll, { asked: Set<string>; sightings: Map<string, Sighting[]> }>();
+interface PollIndex {
+  asked: Set<string>;
+  byId: Map<string, Sighting[]>;
+  byToken: Map<string, Sighting[]>;
+  answers: WeakMap<Batch, BatchAnswer>;
+}
+
+const indexes = new WeakMap<Poll, PollIndex>();
 
 export function answerFor(poll: Poll | null, record: JobRecord, batch: Batch): BatchAnswer | null {
   if (!poll || poll.failure !== undefined) return null;
-  const { asked, sightings } = indexOf(poll);
-  const byId = (sightings.get(`id ${batch.schedulerJobId}`) ?? []).filter((each) =>
+  const { answers } = indexOf(poll);
+  if (!answers.has(batch)) answers.set(batch, pickAnswer(poll, record, batch));
+  return answers.get(batch) as BatchAnswer;
+}
+
+function pickAnswer(poll: Poll, record: JobRecord, batch: Batch): BatchAnswer {
+  const index = indexOf(poll);
+  const byId = (index.byId.get(batch.schedulerJobId ?? "") ?? []).filter((each) =>
     isOurs(each, record, batch),
   );
-  const all = sightings.get(`token ${batch.token}`) ?? byId;
-  const byIndex = new Map([...byId, ...all].map((each) => [each.taskIndex, each]));
+  const all = index.byToken.get(batch.token) ?? byId;
+  const byIndex = new Map<number | undefined, Sighting>();
+  for (const list of [byId, all]) for (const each of list) byIndex.set(each.taskIndex, each);
   return {
     askedAt: poll.askedAt,
-    asked: asked.has(questionKey(batch)),
+    asked: index.asked.has(questionKey(batch)),
     partial: poll.partial !== undefined,
     all,
     of(slot) {
@@ -82,20 +96,21 @@ function isOurs(sighting: Sighting, record: JobRecord, batch: Batch): boolean {
   );
 }
 
-function indexOf(poll: Poll) {
+function indexOf(poll: Poll): PollIndex {
   const known = indexes.get(poll);
   if (known) return known;
-  const sightings = new Map<string, Sighting[]>();
+  const index: PollIndex = {
+    asked: new Set(poll.asked),
+    byId: new Map(),
+    byToken: new Map(),
+    answers: new WeakMap(),
+  };
+  const add = (lists: Map<string, Sighting[]>, key: string, sighting: Sighting) =>
+    lists.get(key)?.push(sighting) ?? lists.set(key, [sighting]);
   for (const sighting of poll.sightings) {
-    for (const key of [
-      `id ${sighting.schedulerJobId}`,
-      ...(sighting.token ? [`token ${sighting.token}`] : []),
-    ]) {
-      const list = sightings.get(key) ?? [];
-      if (list.push(sighting) === 1) sightings.set(key, list);
-    }
+    add(index.byId, sighting.schedulerJobId, sighting);
+    if (sighting.token) add(index.byToken, sighting.token, sighting);
   }
-  const index = { asked: new Set(poll.asked), sightings };
   indexes.set(poll, index);
   return index;
 }

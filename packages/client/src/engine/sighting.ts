@@ -6,15 +6,13 @@ type Plain<Value> = Value extends Date | Memory | Duration ? number : Value;
 export type Sighting = { [Key in keyof JobReport]: Plain<JobReport[Key]> };
 
 export function toSighting(report: JobReport): Sighting {
-  return {
-    ...report,
-    submittedAt: report.submittedAt?.getTime(),
-    startedAt: report.startedAt?.getTime(),
-    finishedAt: report.finishedAt?.getTime(),
-    estimatedStartAt: report.estimatedStartAt?.getTime(),
-    mem: report.mem?.bytes,
-    memPerCpu: report.memPerCpu?.bytes,
-    peakMemory: report.peakMemory?.bytes,
-    time: report.time?.milliseconds,
-  };
+  const sighting: Record<string, unknown> = {};
+  // Spreading the report and then overriding its keys takes several times as long.
+  for (const key in report) sighting[key] = toPlain(report[key as keyof JobReport]);
+  return sighting as Sighting;
+}
+
+function toPlain(value: JobReport[keyof JobReport]) {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  return value instanceof Date ? value.getTime() : "bytes" in value ? value.bytes : value.milliseconds;
 }

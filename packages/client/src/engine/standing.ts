@@ -1,5 +1,6 @@
 import { isTerminal } from "@hpc/core";
-import type { Attempt } from "../folder/progress.ts";
+import type { Attempt, Batch } from "../folder/progress.ts";
+import type { Passenger } from "./batches.ts";
 import type { Look } from "./engine.ts";
 import type { BatchAnswer } from "./questions.ts";
 import type { Evidence, Verdict } from "./verdict.ts";
@@ -48,6 +49,27 @@ export function noteLive(
     if (receipt?.exit) patch.reason = `The program has ended. ${scheduler} has yet to say why.`;
   }
   draft.setAttempt(index, patch);
+}
+
+/** Whether `noteLive` would change nothing for an attempt that has no receipt. In a large array, that is most. */
+export function isStillWaiting(
+  batch: Batch,
+  { slot, attempt }: Passenger,
+  answer: BatchAnswer | null,
+): boolean {
+  if ((attempt.startedAt ?? attempt.doubtAt ?? attempt.missingAt) !== undefined) return false;
+  const sighting = answer?.of(slot);
+  if (!sighting) return !answer?.asked;
+  return (
+    attempt.state === "QUEUED" &&
+    attempt.queuedAt !== undefined &&
+    (sighting.state === "QUEUED" || (sighting.state === "RUNNING" && batch.pack > 1)) &&
+    attempt.reason === sighting.reason &&
+    attempt.remedy === sighting.remedy &&
+    attempt.held === (sighting.held || undefined) &&
+    attempt.estimatedStartAt === sighting.estimatedStartAt &&
+    attempt.partition === (sighting.partition ?? attempt.partition)
+  );
 }
 
 const NOT_WAITING = { reason: undefined, remedy: undefined, held: undefined, estimatedStartAt: undefined };

@@ -32,7 +32,10 @@ export function combine(states: ReadonlySet<JobState>): JobState {
 /** An array's attempts since it was last retried by hand. */
 export function thisRound({ tasks, history }: Progress): Attempt[] {
   const since = Date.parse(history?.at(-1)?.at ?? "") || 0;
-  return tasks.flatMap((task) => task.filter((attempt) => attempt.createdAt >= since));
+  const attempts: Attempt[] = [];
+  for (const task of tasks)
+    for (const attempt of task) if (attempt.createdAt >= since) attempts.push(attempt);
+  return attempts;
 }
 
 export function hasStarted({ tasks }: Progress, index: number | null): boolean {

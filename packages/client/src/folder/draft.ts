@@ -6,6 +6,7 @@ export class Draft {
   progress: Progress;
   changed = false;
   #tasks: Task[] | null = null;
+  #last: { before: Task; patch: Partial<Attempt>; after: Task } | null = null;
 
   constructor(progress: Progress) {
     this.progress = progress;
@@ -26,9 +27,15 @@ export class Draft {
   }
 
   setAttempt(index: number, patch: Partial<Attempt>): void {
-    const attempt = this.attempt(index);
-    if (differs(attempt, patch))
-      this.#setTask(index, (task) => [...task.slice(0, -1), { ...attempt, ...patch }]);
+    const before = this.progress.tasks[index] as Task;
+    if (!differs(current(before), patch)) return;
+    // Tasks that were alike and change alike go on sharing one object, which keeps a large array small.
+    const last = this.#last;
+    if (last?.before !== before || differs(last.patch, patch) || !hasSameKeys(patch, last.patch)) {
+      const after = before.with(-1, Object.assign({}, current(before), patch));
+      this.#last = { before, patch: { ...patch }, after };
+    }
+    this.#setTask(index, () => this.#last?.after as Task);
   }
 
   addAttempt(index: number, next: Omit<Attempt, "number">): void {
@@ -74,4 +81,10 @@ function differs<Shape extends object>(old: Shape, patch: Partial<Shape>): boole
       return true;
   }
   return false;
+}
+
+function hasSameKeys(a: object, b: object): boolean {
+  for (const key in a) if (!(key in b)) return false;
+  for (const key in b) if (!(key in a)) return false;
+  return true;
 }
