@@ -1,21 +1,29 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { createRegistry } from "@hpc/core";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { loadConfig, resolveProfile } from "../src/config.ts";
 import { openChannel } from "../src/notify/channel.ts";
 import { hidingSecrets, readTargets } from "../src/notify/given.ts";
 import { environmentFor } from "../src/submit/environment.ts";
 import { createSite } from "./model/site.ts";
 
+// The limits on a request and on closing go by the real clock, which must not outrun the simulated one.
+vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+
 const URL = "https://chat.example/in/s3cr3t-path";
 const MINUTE = 60_000;
 const DELIVERED = { outcome: "delivered" };
 const DOWN = { outcome: "failed", message: "down", temporary: true };
-const job = (env = {}, more = {}) => ({ name: "train", cmd: ["program"], env, ...more });
+const job = (env = {}, more = {}) => ({
+  name: "train",
+  cmd: ["program"],
+  env: { LASTS: 200, ...env },
+  ...more,
+});
 
 /** A simulated site whose notifier keeps what it is given. Each `command` is a process of its own. */
-function createScene(notifier = {}, seed = 1) {
-  const site = createSite(seed);
+function createScene(notifier = {}) {
+  const site = createSite();
   const service = { reply: DELIVERED, tries: [], heard: [], urls: [] };
   const send = async (notification, url) => {
     service.tries.push(site.clock.now);

@@ -1,5 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { createClient } from "@hpc/client";
+import { createRegistry } from "@hpc/core";
 import { test } from "vitest";
 import { loadModel } from "../src/front/load.ts";
 import { listRuns, openRun, submit } from "../src/index.ts";
@@ -256,4 +257,30 @@ test.concurrent("a follow-up job goes where its own step does, and a lost run's 
   ]);
   rmSync(path("run"), { recursive: true });
   await expect(openRun(run.id, site)).rejects.toThrow(`hpc cancel ${jobs.map(({ id }) => id).join(" ")}.`);
+});
+
+test.concurrent("a run tells of each of its ends once, and not of its steps", async (context) => {
+  const { expect } = context;
+  const { start, site, read, write } = createScratch(context);
+  const events = [];
+  const send = async ({ event }) => events.push(event) && { outcome: "delivered" };
+  const more = {
+    registry: createRegistry([
+      ...site.registry.plugins,
+      { name: "t", notifiers: [{ name: "webhook", send }] },
+    ]),
+    clientOptions: { ...site.clientOptions, notify: "https://chat.example/s3cr3t" },
+  };
+  const run = await start({ steps: { a: { shell: "test -e mended" } } }, more);
+  await run.wait();
+  await expect.poll(() => events, { timeout: 80_000 }).toEqual(["run.failed"]);
+
+  write("mended", "");
+  const again = await openRun(run.id, { ...site, ...more, unattended: false });
+  context.onTestFinished(again.close);
+  await again.retry();
+  await again.wait();
+  await again.status();
+  await expect.poll(() => events, { timeout: 80_000 }).toEqual(["run.failed", "run.succeeded"]);
+  expect(read("run/.hpc-flow/1/run.json")).toMatch(/^(?!.*s3cr3t).*"notify"/);
 });
