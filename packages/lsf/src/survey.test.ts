@@ -274,3 +274,10 @@ function expectStillThere(answer) {
   expect(answer.jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
   expect(answer.jobs.length > 0 || answer.partial).toBeTruthy();
 }
+
+test("bsub is not left to only check a request", async () => {
+  const accepted = { stdout: "Job <1> is submitted to queue <a>.\n" };
+  const host = createStandInHost({ bsub: ({ env }) => (env.BSUB_CHK_RESREQ ? {} : accepted) });
+  const submission = await lsf.connect({ host }).submit({ script: "true", env: { BSUB_CHK_RESREQ: "1" } });
+  expect(submission.outcome).toBe("accepted");
+});

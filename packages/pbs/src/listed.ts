@@ -3,7 +3,7 @@ import { hostsOf, type Placements } from "./allocations.ts";
 import type { JobRecord } from "./records.ts";
 import { readInteger, readTime } from "./units.ts";
 
-/** Adds to a report what a view of the whole cluster shows. */
+/** Adds to a report what a view of the whole cluster shows. A copy of each would slow a large survey. */
 export function toListed(
   record: JobRecord,
   report: JobReport,
@@ -12,12 +12,11 @@ export function toListed(
 ): ListedJob {
   const { attributes } = record;
   const project = attributes.get("project");
-  const listed: ListedJob = {
-    ...report,
+  const listed: ListedJob = Object.assign(report, {
     account: attributes.get("Account_Name") ?? (project === "_pbs_project_default" ? undefined : project),
     qos: attributes.get("Resource_List.qos"),
     priority: readInteger(attributes.get("Priority")),
-  };
+  });
   // A job that was requeued keeps the marks of its last run.
   if (report.state === "QUEUED") return listed;
   listed.elapsed = readTime(attributes.get("resources_used.walltime"));
@@ -26,12 +25,6 @@ export function toListed(
   const total = (key: "cpus" | "gpus") => hosts.reduce((sum, host) => sum + (host[key] ?? 0), 0) || undefined;
   // A report counts chunks as nodes, and several may share one.
   const mem = report.mem?.scale((report.nodes ?? 1) / hosts.length);
-  return {
-    ...listed,
-    hosts,
-    nodes: hosts.length,
-    cpus: total("cpus") ?? report.cpus,
-    gpus: total("gpus") ?? report.gpus,
-    mem,
-  };
+  const [cpus, gpus] = [total("cpus") ?? report.cpus, total("gpus") ?? report.gpus];
+  return Object.assign(listed, { hosts, nodes: hosts.length, cpus, gpus, mem });
 }
