@@ -11,5 +11,9 @@ export const action: Action<FilterFlags & { expand?: boolean; long?: boolean; so
     await printResult(flags, jobs, () => queueTable(jobs, flags));
     if (jobs.length || flags.json) return;
     const none = flags.state || flags.partition || flags.name ? "No such jobs" : "No jobs";
-    note(flags.user || flags.allUsers ? `${none}.` : `${none} of yours. Add --all-users to see everyone's.`);
+    note(
+      flags.user || flags.allUsers || flags.source
+        ? `${none}.`
+        : `${none} of yours. Add --all-users to see everyone's.`,
+    );
   });

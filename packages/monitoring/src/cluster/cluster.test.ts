@@ -220,6 +220,7 @@ describe("a snapshot", () => {
         (row) => `${row.schedulerJobId}/${row.tasks?.range ?? row.taskIndex}`,
       );
     expect(found("7_1", "7.4", "7[5]", "7_[8-20]")).toEqual(["7/1", "7/4", "7/5", "7/8", "7/9"]);
+    expect(found("7.2-6:2")).toEqual(["7/2", "7/4", "7/6"]);
     expect(found("7_4", "7", "7_0").sort()).toEqual(["7/0", "7/1", "7/2-9"]);
     expect(found("12", "31", "30_1", "40")).toEqual(["12.head/null", "30/1", "40+0/null", "40+1/null"]);
     for (const id of ["1", "7_10", "9_0", "", "12.other"])

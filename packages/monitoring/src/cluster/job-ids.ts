@@ -3,8 +3,8 @@ import { expandTasks, parseRanges } from "./arrays.ts";
 import type { QueueEntry } from "./snapshot.ts";
 import { groupBy } from "./totals.ts";
 
-/** `7_3`, `7.3`, `7[3]`, `7[3].server` and `7_[3-9,12]`. */
-const TASKS = /^(.+?)(?:[_.](\d+)|_?\[(\d+(?:[-:,]\d+)*)\](?:\..*)?)$/;
+/** `7_3`, `7.3`, `7[3]`, `7[3].server`, `7.2-6:2` and `7_[3-9,12]`. */
+const TASKS = /^(.+?)(?:[_.](\d+(?:-\d+(?::\d+)?)?)|_?\[(\d+(?:[-:,]\d+)*)\](?:\..*)?)$/;
 /** The number of `7.server` or `7[].server`. */
 const NUMBER = /^\d+(?=(?:\[\])?(?:\.\D|$))/;
 
@@ -36,9 +36,9 @@ export function rowsNamed(
             [],
         );
     if (named) return named;
-    const [, stem = "", one, many = ""] = TASKS.exec(id) ?? [];
-    if (one) return tasksOf(stem).get(Number(one)) ?? [];
-    const ranges = parseRanges(many);
+    const [, stem = "", bare, text = bare ?? ""] = TASKS.exec(id) ?? [];
+    if (/^\d+$/.test(text)) return tasksOf(stem).get(Number(text)) ?? [];
+    const ranges = parseRanges(text);
     const isWanted = (at: number) =>
       ranges.some(({ first, last, step }) => at >= first && at <= last && (at - first) % step === 0);
     return [...tasksOf(stem)].flatMap(([at, some]) => (at !== null && isWanted(at) ? some : []));
