@@ -6,6 +6,8 @@ import { counted, joined, memoryText, stateSpan } from "./phrases.ts";
 import { roughLength } from "./time.ts";
 
 const DOUBTS_SHOWN = 3;
+const EXTRA =
+  "X is the memory above the site's grant per CPU. Unused, it counts as the CPUs that it could serve.";
 
 /** A row to each run, then the totals and the suggested requests. */
 export function usageLines(
@@ -30,22 +32,23 @@ export function usageLines(
       { heading: "WASTED", cell: (job) => job.cpusWasted },
       showsAll && { heading: "MEM", cell: (job) => known(job.memoryBytes, size) },
       showsAll && { heading: "PEAK", cell: (job) => peakText(job, 0) },
-      hasGrant && { heading: "EXTRA MEM", cell: (job) => known(job.extraMemoryBytes, size) },
+      hasGrant && { heading: "XMEM", cell: (job) => known(job.extraMemoryBytes, size) },
       !showsAll && {
-        heading: "EXTRA PEAK",
+        heading: "XPEAK",
         cell: (job) => peakText(job, (job.memoryPerCpuBytes ?? 0) * (job.cpus ?? 0)),
       },
       { heading: "GPUS", cell: (job) => job.gpus },
       { heading: "READ", cell: (job) => known(job.diskReadBytes, size) },
-      { heading: "WRITTEN", cell: (job) => known(job.diskWrittenBytes, size) },
-      { heading: "CPU-H WASTED", cell: (job) => known(job.cpuHoursWasted, hours) },
+      { heading: "WRITE", cell: (job) => known(job.diskWrittenBytes, size) },
+      { heading: "WASTED-H", cell: (job) => known(job.cpuHoursWasted, hours) },
     ],
     { heading: "", text: () => "" },
   );
   const doubts = [...new Set(jobs.flatMap((job) => job.peakDoubt ?? []))].slice(0, DOUBTS_SHOWN);
   const remarks = [
     ...doubts.map((doubt) => `+ The true peak may be higher. ${doubt}`),
-    ...(showsAll ? [] : ["Extra memory is what is above the site's grant per CPU. --verbose shows all."]),
+    ...(hasGrant ? [EXTRA] : []),
+    ...(showsAll ? [] : ["--verbose shows all memory."]),
   ];
   return [
     ...rows,

@@ -20,8 +20,8 @@ interface Seat {
   riders: { index: number; attempt: Attempt }[];
 }
 
-/** Oldest first. With an index, those in which that task took part. */
-export function seatsOf({ progress }: Folder, only: number | null): Seat[] {
+/** Oldest first. */
+export function seatsOf({ progress }: Folder): Seat[] {
   return progress.batches.flatMap((batch) => {
     if (batch.schedulerJobId === undefined) return [];
     const slots = batch.slots === undefined ? undefined : parseArray(batch.slots).ids;
@@ -35,9 +35,7 @@ export function seatsOf({ progress }: Folder, only: number | null): Seat[] {
         seats.get(key)?.riders.push({ index, attempt });
       }
     });
-    return [...seats.values()].filter(
-      ({ riders }) => only === null || riders.some(({ index }) => index === only),
-    );
+    return [...seats.values()];
   });
 }
 

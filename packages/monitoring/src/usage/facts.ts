@@ -16,6 +16,8 @@ export function factsOf(
   const address = allotment?.address ?? measured;
   const nodes = measured?.nodes ?? measured?.hosts?.length ?? (resources && (resources.nodes ?? 1));
   const cpus = measured?.cpus ?? allotment?.totalCpus ?? undefined;
+  // Of an adopted job, hpc knows only what the scheduler once said.
+  const gpusPerNode = resources?.gpus ?? (allotment?.token ? 0 : null);
   const startedAt = allotment?.startedAt ?? (state === "QUEUED" ? null : measured?.startedAt?.toISOString());
   const finishedAt = isTerminal(state)
     ? (allotment?.finishedAt ?? measured?.finishedAt?.toISOString())
@@ -47,7 +49,7 @@ export function factsOf(
     cpuSeconds: startedAt ? larger(measured?.cpuSeconds, recorded?.cpuSeconds) : null,
     memoryBytes: memoryOf(measured, allotment, { nodes, cpus }),
     ...peakOf(measured, allotment, nodes),
-    gpus: measured?.gpus ?? (resources ? (resources.gpus ?? 0) * (nodes ?? 1) : null),
+    gpus: measured?.gpus ?? (gpusPerNode === null ? null : gpusPerNode * (nodes ?? 1)),
     diskReadBytes: larger(measured?.diskReadBytes, recorded?.diskReadBytes),
     diskWrittenBytes: larger(measured?.diskWrittenBytes, recorded?.diskWrittenBytes),
   };

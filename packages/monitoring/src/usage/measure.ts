@@ -49,10 +49,7 @@ export async function measureUsage(client: Client, query: UsageQuery = {}): Prom
 
 async function findNamed(client: Client, query: UsageQuery, warn: Warn): Promise<Finding[]> {
   const { own, others } = await sortIds(client, query.ids ?? [], query);
-  // A task that is named beside its array counts once.
-  const locations = await client.locate(
-    own.filter((id) => !id.includes(".") || !own.includes(id.replace(/\..*/, ""))),
-  );
+  const locations = await client.locate(own);
   for (const { job, site, allotments } of locations) {
     if (!site) warn(`The folder of ${job.id} is gone or out of reach, so what it used is unknown.`);
     else if (!allotments.length) warn(`${job.id} has not been in the scheduler, so it has used nothing.`);
@@ -61,8 +58,7 @@ async function findNamed(client: Client, query: UsageQuery, warn: Warn): Promise
   const clusters = groupBy(placed, ({ site }) => [site?.connection]);
   const findings = await Promise.all([...clusters.values()].map((each) => findOwn(each, warn)));
   if (!others.length) return findings;
-  const place = await client.site();
-  const { jobs, partial } = await findOthers(place, others);
+  const { place, jobs, partial } = await findOthers(client, others);
   if (partial) warn(partial);
   return [...findings, { place, runs: jobs.map((measured) => ({ measured })) }];
 }

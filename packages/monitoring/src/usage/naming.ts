@@ -14,10 +14,7 @@ export async function sortIds(client: Client, ids: readonly string[], { onlyHere
   for (const id of ids) {
     const job = await client.get(id).then(
       (handle) => handle.status(),
-      (error) =>
-        error?.code === "NOT_FOUND" && !/could be any|has no task/.test(error.message)
-          ? null
-          : Promise.reject(error),
+      (error) => (error?.code === "NOT_FOUND" ? null : Promise.reject(error)),
     );
     const site = job && onlyHere && !job.id.startsWith(id.replace(/\.\d+$/, "")) && (await client.site());
     const isElsewhere = site && (site.scheduler.name !== job.scheduler || site.host.alias !== job.host);
@@ -28,17 +25,15 @@ export async function sortIds(client: Client, ids: readonly string[], { onlyHere
 }
 
 /** Jobs by the scheduler's ids. Throws a `NotFoundError` unless each id names one. */
-export async function findOthers(place: Place, ids: readonly string[], brief = false) {
-  const answer = await requireHistory(place, { ids, brief });
-  const spellings = new Set(answer.jobs.flatMap(spellingsOf));
-  // Only the scheduler knows all its spellings, so an id that seems to be missing is asked about alone.
-  for (const id of ids.filter((each) => !spellings.has(each))) {
-    const { jobs } = ids.length === 1 ? answer : await requireHistory(place, { ids: [id], brief });
-    if (jobs.length) continue;
-    const unknown = `Neither hpc nor ${titleOf(place)} knows a job ${JSON.stringify(id)}.`;
-    throw new NotFoundError(`${unknown} ${answer.partial ?? "See hpc list --all and hpc queue."}`);
+export async function findOthers(client: Client, ids: readonly string[], brief = false) {
+  const place = await client.site();
+  try {
+    return { place, ...(await findAll(place, ids, brief)) };
+  } catch (error) {
+    // What looks like one of hpc's ids was meant as one, and the client can say what is wrong with it.
+    for (const id of ids.filter((each) => /^[a-z][a-z\d]*(\.\d+)?$/.test(each))) await client.get(id);
+    throw error;
   }
-  return answer;
 }
 
 export async function askHistory(place: Place, query: HistoryQuery) {
@@ -52,6 +47,19 @@ export async function askHistory(place: Place, query: HistoryQuery) {
 
 export function titleOf({ scheduler, host }: Place): string {
   return host.alias === null ? scheduler.title : `${scheduler.title} on ${host.alias}`;
+}
+
+async function findAll(place: Place, ids: readonly string[], brief: boolean) {
+  const answer = await requireHistory(place, { ids, brief });
+  const spellings = new Set(answer.jobs.flatMap(spellingsOf));
+  // Only the scheduler knows all its spellings, so an id that seems to be missing is asked about alone.
+  for (const id of ids.filter((each) => !spellings.has(each))) {
+    const { jobs } = ids.length === 1 ? answer : await requireHistory(place, { ids: [id], brief });
+    if (jobs.length) continue;
+    const unknown = `Neither hpc nor ${titleOf(place)} knows a job ${JSON.stringify(id)}.`;
+    throw new NotFoundError(`${unknown} ${answer.partial ?? "See hpc list --all and hpc queue."}`);
+  }
+  return answer;
 }
 
 async function requireHistory(place: Place, query: HistoryQuery) {

@@ -14,9 +14,11 @@ export interface Sources {
 /** Matches hpc's attempts with the scheduler's records. `others` are the records that are left. */
 export function pair(locations: readonly JobLocation[], records: readonly MeasuredJob[]) {
   const unmatched = groupBy(records, (record) => [keyOf(record)]);
-  const attempts = locations.flatMap(({ job, allotments }) =>
-    allotments.map((allotment) => ({ job, allotment })),
+  // Jobs that share a pack, or a task that is named beside its array, bring the same allotment.
+  const owners = new Map(
+    locations.flatMap(({ job, allotments }) => allotments.map((each) => [each, job] as const)),
   );
+  const attempts = [...owners].map(([allotment, job]) => ({ job, allotment }));
   // A requeue keeps the id, and a scheduler may remember only the last run, so the newest are matched first.
   const own = attempts.reverse().map((each): Sources => {
     const candidates = unmatched.get(keyOf(each.allotment.address)) ?? [];

@@ -47,7 +47,9 @@ everyone() { echo /proc/[0-9]*/environ; }
 family() {
   stats=$(echo /proc/[0-9]*/stat | xargs grep -aH '')
   read -r uptime idle </proc/uptime
-  marked=$(everyone${filters.join("")} | xargs) probes=$(everyone | having HPC_PROBE=1 | xargs)
+  # In this order, another probe that ends meanwhile is not taken for the job's.
+  probes=$(everyone | having HPC_PROBE=1 | xargs)
+  marked=$(everyone${filters.join("")} | xargs)
   own=$(printf '%s\n' "$stats" | awk -v marked="$marked" -v probes="$probes" '${FAMILY}')
   printf '%s\n' "$own" | sed "s/^/$1 $uptime /"
 }

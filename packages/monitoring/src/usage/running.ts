@@ -48,8 +48,7 @@ export async function standingOf(client: Client, name: string, options: NamingOp
       gpus: only.resources.gpus,
     };
   }
-  const place = await client.site();
-  const { jobs } = await findOthers(place, [name], true);
+  const { place, jobs } = await findOthers(client, [name], true);
   const running = jobs.filter(({ state }) => state === "RUNNING");
   const record = theOne(name, running, (job) => job.aliases?.[0] ?? `${job.schedulerJobId}.${job.taskIndex}`);
   if (record) {

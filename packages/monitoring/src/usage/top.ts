@@ -1,4 +1,5 @@
 import { setTimeout } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import type { Client } from "@hpc/client";
 import { Duration, NotFoundError, SchedulerError, StoreError } from "@hpc/core";
 import { inspectorOf, type LookOptions } from "./inspector.ts";
@@ -26,7 +27,7 @@ export async function lookIntoJob(client: Client, id: string, options: TopOption
   return (await inspectorOf(job, options))();
 }
 
-/** Looks again and again until the job ends. It waits for a job to start, and through retries and failed looks. */
+/** Looks until the job ends. It waits for a start and through retries, and only a first look that fails ends it. */
 export async function* followJob(
   client: Client,
   id: string,
@@ -40,23 +41,24 @@ export async function* followJob(
   let inspect: (() => Promise<JobLook>) | undefined;
 
   for (let looks = 0; job.outcome !== "ended" && !signal?.aborted; ) {
-    let seen: JobLook | Error | undefined;
-    if (job.outcome !== "running") warn(`${id} is not running. Waiting for it to start.`);
-    else {
+    if (job.outcome === "running") {
       inspect ??= await inspectorOf(job, options);
-      // Where the scheduler has no way in, trying again is no use.
-      seen = await (job.place.connection.enter || looks ? inspect().catch(passing) : inspect());
-      looks++;
-    }
-    const look = seen instanceof Error ? undefined : seen;
-    const isAlive = look?.nodes.some(({ processes }) => processes?.length);
-    // The scheduler is asked only when the job shows no sign of life.
-    const { outcome } = seen && !isAlive ? await standingNow() : job;
-    if (outcome === "ended" || signal?.aborted) return;
-    if (seen && outcome === "running") {
-      for (const message of seen instanceof Error ? [seen.message] : seen.warnings) warn(message);
-      if (look) yield look;
-    }
+      const seen = await inspect().catch(passing);
+      const { address } = job;
+      // The scheduler is asked only when the job shows no sign of life.
+      if (seen instanceof Error || !seen.nodes.some(({ processes }) => processes?.length))
+        job = await standingNow();
+      if (job.outcome === "ended" || signal?.aborted) return;
+      if (job.outcome !== "running" || !isDeepStrictEqual(job.address, address)) inspect = undefined;
+      else if (!(seen instanceof Error)) {
+        seen.warnings.forEach(warn);
+        looks++;
+        yield seen;
+      } else if (looks) {
+        warn(seen.message);
+        inspect = undefined;
+      } else throw seen;
+    } else warn(`${id} is not running. Waiting for it to start.`);
 
     const leastMs = leastPause(job, looks);
     if (askedMs < leastMs && job.outcome === "running")
@@ -66,8 +68,7 @@ export async function* followJob(
     await setTimeout(Math.min(Math.max(askedMs, leastMs), PACE.mostMs), undefined, { signal }).catch(
       () => {},
     );
-    if (isAlive || signal?.aborted) continue;
-    [job, inspect] = [await standingNow(), undefined];
+    if (job.outcome === "waiting" && !signal?.aborted) job = await standingNow();
   }
 
   /** With no answer, it stands as it did. */
