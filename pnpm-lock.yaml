@@ -70,6 +70,9 @@ importers:
       '@hpc/lsf':
         specifier: workspace:^
         version: link:../../packages/lsf
+      '@hpc/monitor':
+        specifier: workspace:^
+        version: link:../monitor
       '@hpc/monitoring':
         specifier: workspace:^
         version: link:../../packages/monitoring
@@ -94,6 +97,9 @@ importers:
       '@hpc/slurm':
         specifier: workspace:^
         version: link:../../packages/slurm
+      '@hpc/store':
+        specifier: workspace:^
+        version: link:../../packages/store
       '@hpc/topology':
         specifier: workspace:^
         version: link:../../packages/topology
@@ -109,9 +115,27 @@ importers:
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
+
+  apps/monitor:
+    dependencies:
+      '@hpc/client':
+        specifier: workspace:^
+        version: link:../../packages/client
+      '@hpc/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@hpc/monitoring':
+        specifier: workspace:^
+        version: link:../../packages/monitoring
+      '@hpc/workflow':
+        specifier: workspace:^
+        version: link:../../packages/workflow
       get-east-asian-width:
         specifier: ^1.3.0
         version: 1.7.0
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
   examples/workflows:
     dependencies:

@@ -10,6 +10,7 @@ const { outputFiles } = await build({
   absWorkingDir: here,
   entryPoints: {
     hpc: "src/hpc.ts",
+    "hpc-monitor": "src/hpc-monitor.ts",
     xsub: "src/xsub/xsub.ts",
     xstat: "src/xsub/xstat.ts",
     xdel: "src/xsub/xdel.ts",
@@ -52,7 +53,7 @@ for (const { path, contents } of [...presetFiles, ...outputFiles]) {
   renameSync(`${path}.tmp`, path);
 }
 for (const name of yamlIn(presetCopy)) if (!presets.includes(name)) rmSync(join(presetCopy, name));
-for (const name of ["hpc", "xsub", "xstat", "xdel"]) chmodSync(join(outdir, `${name}.js`), 0o755);
+for (const name of ["hpc", "hpc-monitor", "xsub", "xstat", "xdel"]) chmodSync(join(outdir, `${name}.js`), 0o755);
 const current = new Set(outputFiles.map(({ path }) => basename(path)));
 // Set while tests or jobs are running the last build, whose chunks they may yet load.
 for (const name of process.env.HPC_KEEP_CHUNKS ? [] : readdirSync(outdir)) {

@@ -1,4 +1,4 @@
-import { eastAsianWidth } from "get-east-asian-width";
+import { widthOf } from "@hpc/monitor/text/width";
 import { type Line, paint, type Span } from "./style.ts";
 
 /** Aligns cells in columns. A column that is empty in every row takes no room. */
@@ -18,10 +18,4 @@ export function table(rows: readonly (readonly Line[])[], indent = ""): Line[] {
     });
     return [indent, ...padded];
   });
-}
-
-function widthOf(text: string): number {
-  if (/^[ -~]*$/.test(text)) return text.length;
-  const visible = [...text.replace(/[\p{Mn}\p{Me}\p{Cf}]/gu, "")];
-  return visible.reduce((width, character) => width + eastAsianWidth(character.codePointAt(0) ?? 0), 0);
 }

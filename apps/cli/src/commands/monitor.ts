@@ -1,0 +1,114 @@
+import { fileURLToPath } from "node:url";
+import { createClient } from "@hpc/client";
+import { loadConfig } from "@hpc/client/config";
+import { Duration, SpecError } from "@hpc/core";
+import { type Origin, openMonitor, VIEWS } from "@hpc/monitor";
+import { openSavedCluster, parseReplayTime } from "@hpc/monitoring";
+import type { SiteOptions } from "@hpc/workflow";
+import { readChoice, readCount, readLength } from "../input/values.ts";
+import type { Action, CommonFlags } from "../invocation.ts";
+import { printResult, warn } from "../output/terminal.ts";
+import { builtinRegistry } from "../registry.ts";
+import { clientOptions, loadProfile, programOptions } from "../session.ts";
+
+interface Flags {
+  view?: string;
+  all?: boolean;
+  limit?: string;
+  refresh?: string;
+  once?: boolean;
+  source?: string;
+  demo?: boolean;
+  seed?: string;
+  replay?: string[];
+}
+
+const MIN_REFRESH_MS = 100;
+const PIPE_WIDTH = 120;
+/** How long a scheduler's command that hangs may keep the shell's prompt from a user who has quit. */
+const LINGER_MS = 500;
+
+export const action: Action<Flags> = async ({ operands: [focus], flags }) => {
+  const { stdin, stdout, stderr, env } = process;
+  const isOnce = flags.once || flags.json || !stdout.isTTY || !stdin.isTTY || env.TERM === "dumb";
+  if (flags.debug && stderr.isTTY && !isOnce)
+    throw new SpecError("would write over the screen. Add 2>FILE, or --once.", { place: "--debug" });
+  const options = {
+    view: readChoice("--view", flags.view, VIEWS),
+    limit: readCount("--limit", flags.limit, 1),
+    refresh: readRefresh(flags.refresh),
+    configPath: (await loadConfig()).path,
+    ...{ focus, all: flags.all, onWarning: warn },
+  };
+  const origin = await originOf(flags);
+  try {
+    const monitor = await openMonitor(origin, options);
+    try {
+      if (flags.json) await printResult(flags, await monitor.snapshot(), () => []);
+      else if (isOnce) {
+        const lines = await monitor.print(stdout.columns || Number(env.COLUMNS) || PIPE_WIDTH);
+        await printResult(flags, lines, (same) => same);
+      } else {
+        const status = await monitor.run();
+        setTimeout(() => process.exit(status), LINGER_MS).unref();
+        return status;
+      }
+    } finally {
+      await monitor.close();
+    }
+  } finally {
+    if ("client" in origin) await origin.client.close();
+  }
+};
+
+async function originOf(flags: CommonFlags & Flags): Promise<Origin> {
+  const [first, second] = (["demo", "source", "replay"] as const).filter((flag) => flags[flag] !== undefined);
+  if (second) throw new SpecError(`cannot go with --${first}. Give one of them.`, { place: `--${second}` });
+  if (flags.host && first && first !== "replay")
+    throw new SpecError("shows no live cluster. Leave out --host.", { place: `--${first}` });
+  const seed = readCount("--seed", flags.seed, 0);
+  if (flags.demo) return { kind: "demo", seed: seed ?? 1 };
+  if (seed !== undefined) throw new SpecError("is for the demo. Add --demo.", { place: "--seed" });
+
+  const window = flags.replay && readWindow(flags.replay);
+  const profile = await loadProfile(flags);
+  if (flags.source !== undefined) {
+    const { registry } = profile.options;
+    return {
+      kind: "saved",
+      cluster: openSavedCluster(flags.source, { registry, scheduler: flags.scheduler, onWarning: warn }),
+    };
+  }
+  const client = createClient(clientOptions(flags, profile));
+  return window ? { kind: "replay", client, ...window } : { kind: "live", client, site: siteOptions(flags) };
+}
+
+function siteOptions(flags: CommonFlags): SiteOptions {
+  const { scheduler, profile, host } = flags;
+  const jobProgram = [fileURLToPath(new URL("hpc.js", import.meta.url)), "flow", "in-job"];
+  return {
+    registry: builtinRegistry,
+    scheduler,
+    profile,
+    host,
+    jobProgram,
+    clientOptions: programOptions(flags),
+  };
+}
+
+function readWindow([time = "", length, ...rest]: readonly string[]) {
+  try {
+    if (rest.length) throw new SpecError("takes a time and a duration. Put a job's id before the flag.");
+    return { from: parseReplayTime(time), length: readLength("--replay", length) ?? Duration.minutes(2) };
+  } catch (error) {
+    throw error instanceof SpecError ? error.at("--replay") : error;
+  }
+}
+
+function readRefresh(text: string | undefined): Duration | undefined {
+  const refresh = readLength("--refresh", text);
+  if (!refresh || refresh.milliseconds >= MIN_REFRESH_MS) return refresh;
+  throw new SpecError(`${JSON.stringify(text)} is too short. Give 0.1 seconds or more.`, {
+    place: "--refresh",
+  });
+}

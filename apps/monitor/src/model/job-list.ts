@@ -1,0 +1,110 @@
+import type { Snapshot } from "@hpc/monitoring";
+import { NO_WORK, type Work } from "../sources/source.ts";
+import { widthOf } from "../text/width.ts";
+import { type JobRow, listedRows, ownRows, type RowState } from "./job-rows.ts";
+import { memo } from "./memo.ts";
+import { naturalKey, sortedBy } from "./order.ts";
+
+export interface JobQuery {
+  search: string;
+  show: (typeof SHOWN)[number];
+  sort: keyof typeof JOB_SORTS;
+  reversed: boolean;
+  /** The keys of the runs whose steps are hidden. */
+  folded: ReadonlySet<string>;
+  everyone: boolean;
+  /** The id of the only job or run to show. */
+  focus: string | null;
+  /** The newest so many. */
+  limit: number | null;
+}
+
+export const GROUPS = ["running", "queued", "failed", "done", "cancelled"] as const;
+
+export type Group = (typeof GROUPS)[number];
+
+export const SHOWN = ["any", ...GROUPS] as const;
+
+export const GROUP_OF: Record<RowState, Group> = {
+  ...{ RUNNING: "running", SUCCEEDED: "done", CACHED: "done", CANCELLED: "cancelled" },
+  ...{ CREATED: "queued", SUBMITTED: "queued", QUEUED: "queued" },
+  ...{ HELD: "queued", BLOCKED: "queued", WAITING: "queued" },
+  ...{ FAILED: "failed", TIMED_OUT: "failed", LOST: "failed" },
+};
+
+/** Rows come newest first, and those that tie stay so. */
+export const JOB_SORTS = {
+  state: (row: JobRow) => GROUPS.indexOf(GROUP_OF[row.state]),
+  newest: (row: JobRow) => -(row.submittedAt || 0),
+  name: (row: JobRow) => naturalKey(row.name),
+  "time run": (row: JobRow) =>
+    row.state === "RUNNING" ? -(Date.now() - row.startedAt || 0) : -(row.finishedAt - row.startedAt || 0),
+  partition: (row: JobRow) => row.partition ?? "",
+};
+
+/** The rows to show, with each run's steps under it, and the counts before any search or filter. */
+export function listJobs(work: Work | null, snapshot: Snapshot | null, query: JobQuery) {
+  const { rows, ...facts } = merged(work ?? NO_WORK, snapshot, query.everyone, query.focus, query.limit);
+  const ordered = sorted(rows, query.sort, query.reversed);
+  return { ...facts, total: rows.length, rows: narrowed(ordered, query.search, query.show, query.folded) };
+}
+
+export type JobList = ReturnType<typeof listJobs>;
+
+const listed = memo((snapshot: Snapshot, everyone: boolean) => listedRows(snapshot, everyone));
+
+const merged = memo(
+  (work: Work, snapshot: Snapshot | null, everyone: boolean, focus: string | null, limit: number | null) => {
+    const ours = new Set(
+      work.jobs
+        .filter((job) => job.scheduler === snapshot?.scheduler)
+        .flatMap((job) => [job, ...job.attempts].flatMap((each) => each.schedulerJobId?.split(",") ?? [])),
+    );
+    const others = snapshot
+      ? listed(snapshot, everyone || focus !== null).filter(({ id }) => !ours.has(id))
+      : [];
+    const inFocus = (row: JobRow) => row.id === focus || row.children?.some(({ id }) => id === focus);
+    const all = [...ownRows(work), ...others].filter((row) => focus === null || inFocus(row));
+    const rows = sortedBy(all, JOB_SORTS.newest).slice(0, limit ?? undefined);
+
+    const counts = new Map<Group, number>();
+    const widths = { id: 0, name: 0, user: 0, partition: 0 };
+    const measure = (row: JobRow, indent: number) => {
+      widths.id = Math.max(widths.id, row.children ? 0 : row.id.length);
+      widths.name = Math.max(widths.name, widthOf(row.name) + indent);
+      widths.user = Math.max(widths.user, (row.user ?? snapshot?.user ?? "").length);
+      widths.partition = Math.max(widths.partition, row.partition?.length ?? 0);
+    };
+    for (const row of rows) {
+      counts.set(GROUP_OF[row.state], (counts.get(GROUP_OF[row.state]) ?? 0) + 1);
+      measure(row, row.children ? 2 : 0);
+      for (const child of row.children ?? []) measure(child, 2);
+    }
+    return { rows, counts, widths };
+  },
+  2,
+);
+
+const sorted = memo((rows: readonly JobRow[], sort: JobQuery["sort"], reversed: boolean) =>
+  sortedBy<JobRow>(rows, JOB_SORTS[sort], reversed),
+);
+
+const narrowed = memo(
+  (rows: readonly JobRow[], search: string, show: JobQuery["show"], folded: ReadonlySet<string>) => {
+    const words = search.toLowerCase().match(/\S+/g) ?? [];
+    const fits = (row: JobRow) =>
+      (show === "any" || GROUP_OF[row.state] === show) &&
+      words.every((word) => searchTextOf(row).includes(word));
+    const shown: JobRow[] = [];
+    for (const row of rows) {
+      if (!fits(row) && !row.children?.some(fits)) continue;
+      shown.push(row);
+      if (row.children && !folded.has(row.key)) shown.push(...row.children);
+    }
+    return shown;
+  },
+);
+
+function searchTextOf({ id, name, state, user, partition, reason, job }: JobRow): string {
+  return `${id} ${name} ${state} ${user ?? ""} ${partition ?? ""} ${reason ?? ""} ${job?.schedulerJobId ?? ""}`.toLowerCase();
+}

@@ -1,0 +1,150 @@
+import type { JobStatus, Resources, TaskCounts } from "@hpc/client";
+import type { JobState } from "@hpc/core";
+import type { QueueEntry, Snapshot } from "@hpc/monitoring";
+import type { RunStatus, StepStatus } from "@hpc/workflow";
+import type { Target, Work } from "../sources/source.ts";
+import { groupedBy } from "./order.ts";
+
+export type RowState = JobState | "HELD" | "BLOCKED" | "WAITING" | "CACHED";
+
+export interface Progress {
+  total: number;
+  succeeded: number;
+  /** Those that were cancelled too. */
+  failed: number;
+  running: number;
+}
+
+/** A job of ours, a job that only the scheduler lists, a run or a step, in the terms that they share. */
+export interface JobRow {
+  key: string;
+  id: string;
+  name: string;
+  state: RowState;
+  /** What `cancel` and `retry` act on. */
+  target: Target;
+  user: string | null;
+  partition: string | null;
+  resources: Resources | null;
+  reason: string | null;
+  remedy: string | null;
+  /** Times are in milliseconds, and NaN when unknown. */
+  submittedAt: number;
+  startedAt: number;
+  finishedAt: number;
+  estimatedStartAt: number;
+  progress: Progress | null;
+  job?: JobStatus;
+  entries?: readonly QueueEntry[];
+  run?: RunStatus;
+  step?: StepStatus;
+  children?: readonly JobRow[];
+}
+
+const UNKNOWN = {
+  ...{ user: null, partition: null, resources: null, reason: null, remedy: null, progress: null },
+  ...{ submittedAt: Number.NaN, startedAt: Number.NaN, finishedAt: Number.NaN, estimatedStartAt: Number.NaN },
+};
+
+/** A row for each job and run of ours. A run's jobs go under it. */
+export function ownRows({ jobs, runs }: Work): JobRow[] {
+  const byId = new Map(jobs.map((job) => [job.id, job]));
+  const runIds = new Set<unknown>(runs.map(({ id }) => id));
+  const loose = jobs.filter((job) => !runIds.has(job.metadata.run));
+  return [...runs.map((run) => runRow(run, byId)), ...loose.map(jobRow)];
+}
+
+/** A row for each job that the scheduler lists, with an array's tasks folded into one. */
+export function listedRows(snapshot: Snapshot, everyone: boolean): JobRow[] {
+  const entries = everyone ? snapshot.jobs : snapshot.jobs.filter(({ user }) => user === snapshot.user);
+  const takenAt = Date.parse(snapshot.takenAt);
+  const groups = groupedBy(entries, (entry) => entry.schedulerJobId);
+  return [...groups.values()].map((group) => listedRow(group, takenAt));
+}
+
+function jobRow(job: JobStatus): JobRow {
+  const { id, name, partition, resources, reason, remedy } = job;
+  return {
+    ...{ key: `job ${id}`, id, name, target: { kind: "job", id }, user: null, job },
+    ...{ partition, resources, reason, remedy },
+    state: waitingState(job.state, job.held, job.blocked),
+    submittedAt: timeOf(job.submittedAt ?? job.createdAt),
+    startedAt: timeOf(job.startedAt),
+    finishedAt: timeOf(job.finishedAt),
+    estimatedStartAt: timeOf(job.estimatedStartAt),
+    progress: job.tasks && progressOf(job.tasks),
+  };
+}
+
+function listedRow(entries: readonly QueueEntry[], takenAt: number): JobRow {
+  const lead = entries.find(({ state }) => state === "RUNNING") ?? (entries[0] as QueueEntry);
+  const { schedulerJobId: id, elapsedSeconds } = lead;
+  const tasks: TaskCounts = { total: 0, byState: {} };
+  for (const entry of entries) {
+    tasks.total += entry.tasks?.total ?? 1;
+    tasks.byState[entry.state] = (tasks.byState[entry.state] ?? 0) + (entry.tasks?.total ?? 1);
+  }
+  return {
+    key: `listed ${id}`,
+    id,
+    name: lead.name ?? "",
+    state: waitingState(lead.state, lead.held, lead.remedy !== null),
+    target: { kind: "listed", id },
+    user: lead.user,
+    partition: lead.partition,
+    resources: { ...lead.resources, memoryPer: null },
+    reason: lead.reason,
+    remedy: lead.remedy,
+    submittedAt: timeOf(lead.submittedAt),
+    // Saved output may not say when it is from, and then no time run follows from a start.
+    startedAt: takenAt - (elapsedSeconds ?? Number.NaN) * 1000,
+    finishedAt: Number.NaN,
+    estimatedStartAt: timeOf(lead.estimatedStartAt),
+    progress: lead.tasks || lead.taskIndex !== null ? progressOf(tasks) : null,
+    entries,
+  };
+}
+
+function runRow(run: RunStatus, jobs: ReadonlyMap<string, JobStatus>): JobRow {
+  const { id, name, state, steps } = run;
+  const count = (...states: StepStatus["state"][]) =>
+    steps.filter((step) => states.includes(step.state)).length;
+  return {
+    ...UNKNOWN,
+    ...{ key: `run ${id}`, id, name, state, target: { kind: "run", id, step: null }, run },
+    submittedAt: timeOf(run.createdAt),
+    progress: {
+      total: steps.length,
+      succeeded: count("SUCCEEDED"),
+      failed: count("FAILED", "CANCELLED"),
+      running: count("RUNNING"),
+    },
+    children: steps.map((step) => stepRow(run, step, jobs.get(step.jobIds.at(-1) ?? ""))),
+  };
+}
+
+function stepRow(run: RunStatus, step: StepStatus, job: JobStatus | undefined): JobRow {
+  const { total, succeeded, cached, failed, cancelled, running } = step.tasks;
+  const base = job ? jobRow(job) : UNKNOWN;
+  return {
+    ...base,
+    ...{ key: `step ${run.id} ${step.name}`, id: step.jobIds.at(-1) ?? "", name: step.name, run, step },
+    state: step.state === "SUCCEEDED" && cached > 0 && cached === total ? "CACHED" : step.state,
+    target: { kind: "run", id: run.id, step: step.name },
+    reason: step.reason ?? step.failures[0]?.reason ?? base.reason,
+    progress: total !== null && total > 1 ? { total, succeeded, failed: failed + cancelled, running } : null,
+  };
+}
+
+function waitingState(state: JobState, held: boolean, blocked: boolean): RowState {
+  return state !== "QUEUED" ? state : held ? "HELD" : blocked ? "BLOCKED" : state;
+}
+
+function progressOf({ total, byState }: TaskCounts): Progress {
+  const { SUCCEEDED = 0, RUNNING = 0, FAILED = 0, TIMED_OUT = 0, LOST = 0, CANCELLED = 0 } = byState;
+  return { total, succeeded: SUCCEEDED, running: RUNNING, failed: FAILED + TIMED_OUT + LOST + CANCELLED };
+}
+
+function timeOf(time: string | null): number {
+  return time === null ? Number.NaN : Date.parse(time);
+}

@@ -1,0 +1,50 @@
+import type { Client, JobStatus } from "@hpc/client";
+import { isTerminal } from "@hpc/core";
+import type { Work } from "../source.ts";
+import type { Runs } from "./runs.ts";
+
+/** How many of the newest jobs are looked at, when the user names no limit. */
+const HISTORY = 500;
+const RECENT = 100;
+/** The most ended jobs that a long day leaves on the screen. */
+const MAX_KEPT = 500;
+
+/** Reads our jobs and runs. What ends while it is in use stays listed, so that nobody misses an end. */
+export function workReader(client: Client, runs: Runs, limit: number | undefined) {
+  const since = new Date().toISOString();
+  const pinned = new Set<string>();
+  let known = new Map<string, JobStatus>();
+
+  async function read(all: boolean): Promise<Work> {
+    const count = all ? (limit ?? HISTORY) : RECENT;
+    const newest = await client.list({ all: true, limit: count });
+    const listed = newest.length < count ? newest : [...(await client.list()), ...newest];
+    const jobs = new Map([...known, ...listed.map((job) => [job.id, job] as const)]);
+
+    const listedIds = new Set(listed.map(({ id }) => id));
+    const active = [...known.values()].filter(({ state }) => !isTerminal(state)).map(({ id }) => id);
+    const missing = [...new Set([...active, ...pinned])].filter((id) => !listedIds.has(id));
+    for (const id of missing) jobs.delete(id);
+    for (const job of missing.length ? await client.status(missing).catch(ifGone) : []) jobs.set(job.id, job);
+
+    const isNews = ({ id, state, finishedAt }: JobStatus) =>
+      !isTerminal(state) || known.has(id) || pinned.has(id) || (finishedAt ?? "") >= since;
+    const news = [...jobs.values()].filter(isNews);
+    const ended = news.filter(({ id, state }) => isTerminal(state) && !pinned.has(id));
+    const forgotten = new Set(ended.slice(0, -MAX_KEPT));
+    known = new Map(news.filter((job) => !forgotten.has(job)).map((job) => [job.id, job]));
+
+    const shownRuns = await runs.read(all, [...known.values()]);
+    const runIds = new Set<unknown>(shownRuns.map(({ id }) => id));
+    const isShown = (job: JobStatus) => all || known.has(job.id) || runIds.has(job.metadata.run);
+    return { jobs: [...jobs.values()].filter(isShown), runs: shownRuns };
+  }
+
+  return { read, pin: (id: string) => pinned.add(id), find: (id: string) => known.get(id) };
+}
+
+/** A clean-up may remove a job at any time. */
+export function ifGone(error: { code?: string }): never[] {
+  if (error.code === "NOT_FOUND") return [];
+  throw error;
+}

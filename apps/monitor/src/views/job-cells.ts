@@ -1,0 +1,97 @@
+import type { AttemptStatus } from "@hpc/client";
+import type { Cause } from "@hpc/core";
+import { GROUP_OF } from "../model/job-list.ts";
+import type { JobRow } from "../model/job-rows.ts";
+import type { State } from "../model/state.ts";
+import { fit, type Line, line, spaced, styled } from "../text/line.ts";
+import { countText } from "../text/numbers.ts";
+import { counted, flowed, inWords } from "../text/phrases.ts";
+import { roughLength } from "../text/time.ts";
+import { progressBar, timeBar } from "./bars.ts";
+import { bold, dim, faint, INK } from "./theme.ts";
+
+/** From this share of its time limit, a job is marked as close to it. */
+const LATE = 0.85;
+
+const SHORT_CAUSES: Partial<Record<Cause, string>> = {
+  OUT_OF_MEMORY: "OOM",
+  GPU_OUT_OF_MEMORY: "GPU OOM",
+  TIME_LIMIT: "timeout",
+};
+
+/** A run goes by the last word of its id, which `hpc flow` takes too. */
+export function idCell({ id, children }: JobRow): Line {
+  return dim(children ? id.slice(id.lastIndexOf("-") + 1) : id);
+}
+
+export function nameCell({ key, name, children, run, step }: JobRow, folded: ReadonlySet<string>): Line {
+  if (children) return line(dim(folded.has(key) ? "▸ " : "▾ "), bold(name));
+  return line(step && faint(run?.steps.at(-1) === step ? "└ " : "├ "), name);
+}
+
+/** Tasks done, time used against the limit, or else the wait. */
+export function progressCell(row: JobRow, { now, source }: State, barWidth: number): Line {
+  const { progress, resources, state } = row;
+  if (progress) {
+    const { succeeded, failed, total } = progress;
+    // The scheduler's list holds only the tasks that are left.
+    const count = row.entries ? `${total} left` : line(`${succeeded + failed}`, dim(`/${total}`));
+    return line(progressBar(progress, barWidth), " ", count);
+  }
+  if (GROUP_OF[state] === "queued") {
+    const wait = row.estimatedStartAt - now;
+    if (wait >= 1000) return styled(INK.waiting, `starts in ${roughLength(wait)}`);
+    if (wait < 1000) return styled(INK.waiting, "starts soon");
+    return dim(row.submittedAt && source !== "saved" ? `waited ${roughLength(now - row.submittedAt)}` : "");
+  }
+  const used = timeUsed(row, now);
+  if (Number.isNaN(used)) return [];
+  const limit = (resources?.timeSeconds ?? 0) * 1000;
+  if (!limit) return line(fit(null, barWidth), " ", roughLength(used));
+  const style = state !== "RUNNING" ? INK.dim : used / limit < LATE ? INK.busy : INK.waiting;
+  return line(timeBar(used / limit, style, barWidth), " ", roughLength(used), dim(`/${roughLength(limit)}`));
+}
+
+/** What else is worth a glance: why it waits or failed, and its earlier attempts. */
+export function noteCell(row: JobRow, now: number): Line {
+  const { job, progress, state, step, children } = row;
+  const group = GROUP_OF[state];
+  const limit = (row.resources?.timeSeconds ?? 0) * 1000;
+  const left = limit - timeUsed(row, now);
+  const isLate = state === "RUNNING" && !progress && left > 0 && left < (1 - LATE) * limit;
+  const earlier = job?.attempts.slice(0, -1).map((attempt) => causeText(attempt, SHORT_CAUSES)) ?? [];
+  const causes = [...new Set(earlier.filter(Boolean))].join(", ");
+  const active = children?.filter(
+    (child) => GROUP_OF[child.state] === (group === "failed" ? group : "running"),
+  );
+  return spaced(dim(", "), [
+    group === "failed" && !progress && styled(INK.bad, (job && causeText(job)) || flowed(row.reason)),
+    isLate && styled(INK.waiting, `${roughLength(left)} left`),
+    job && job.attempt > 1 && line(styled(INK.odd, `try ${job.attempt}`), causes && dim(`: ${causes}`)),
+    active?.length ? dim(`at ${active.map(({ name }) => name).join(", ")}`) : null,
+    !children && progress?.failed ? styled(INK.bad, `${countText(progress.failed)} failed`) : null,
+    !children && progress?.running ? dim(`${countText(progress.running)} running`) : null,
+    group === "queued" && dim(flowed(row.reason)),
+    step?.tasks.cached && state !== "CACHED" ? dim(`${step.tasks.cached} cached`) : null,
+    group !== "queued" && row.finishedAt ? dim(`${roughLength(now - row.finishedAt)} ago`) : null,
+    state === "RUNNING" && !progress && dim(hostsText(row)),
+  ]);
+}
+
+/** NaN when it is not known. */
+export function timeUsed({ state, startedAt, finishedAt }: JobRow, now: number): number {
+  return (state === "RUNNING" ? now : finishedAt) - startedAt;
+}
+
+export function causeText(
+  { cause, exitCode }: Pick<AttemptStatus, "cause" | "exitCode">,
+  short: typeof SHORT_CAUSES = {},
+): string {
+  if (cause === "EXIT_CODE" && exitCode) return `exit ${exitCode}`;
+  return cause ? (short[cause] ?? inWords(cause)) : "";
+}
+
+function hostsText({ entries }: JobRow): string {
+  const hosts = entries?.[0]?.hosts ?? [];
+  return hosts.length > 1 ? `on ${counted(hosts.length, "node")}` : hosts[0] ? `on ${hosts[0].name}` : "";
+}
