@@ -1,10 +1,14 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { hostname, userInfo } from "node:os";
 import { join } from "node:path";
 import { parseJobSpec } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
+import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { awaiting, createBench, eventually } from "../test/bench.ts";
+import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
+import { awaiting, createBench, eventually, NODE } from "../test/bench.ts";
 import { local } from "./index.ts";
 
 const standAlone = (keys) => local.render(parseJobSpec(keys)).script;
@@ -176,4 +180,64 @@ test("a job can submit to a spool whose supervisor then outlives it", async () =
   inner.touch("go");
   expect((await inner.ended("1")).state).toBe("SUCCEEDED");
   expect(inner.supervisor()).toBe(supervisor);
+});
+
+describe("the survey, history and entry", () => {
+  const plain = (value) => JSON.parse(JSON.stringify(value));
+
+  test("a running task is listed, measured and entered, and those that wait are one row", async () => {
+    const bench = createBench();
+    const { connection } = bench;
+    const shell = `for ((i = 0; i < 20000; i++)); do :; done; echo >> began; ${awaiting("go")}`;
+    const keys = { name: "a b", shell, array: "1-9:2", maxParallel: 1, mem: "50M", stdout: "log" };
+    const id = await bench.send({ script: standAlone(keys) });
+    await bench.written("began");
+
+    const { files } = await connection.capture();
+    expect(plain(local.readSurvey(files))).toMatchObject({
+      nodes: [{ name: hostname(), state: "mixed", cpus: { total: 2, used: 1 } }],
+      jobs: [
+        { name: "a b", taskIndex: 1, state: "RUNNING", mem: "50M", hosts: [{ name: hostname(), cpus: 1 }] },
+        { state: "QUEUED", taskRanges: [{ first: 3, last: 9, step: 2 }] },
+      ],
+    });
+    const [[name, text]] = Object.entries(files);
+    fc.assert(
+      fc.property(damaged(text), (harmed) => {
+        const { jobs, warnings } = local.readSurvey({ [name]: harmed });
+        expect(!jobs || jobs.length === 2 || warnings !== undefined).toBe(true);
+      }),
+      FUZZ,
+    );
+    expect(plain(await connection.history({ ids: [`${id}_1`] })).jobs).toMatchObject([
+      { cpuSeconds: expect.any(Number), peakMemory: expect.any(String), peakDoubt: expect.any(String) },
+    ]);
+
+    // The shell forks, so that the hog has its mark from birth however slowly this process spawns.
+    const command = [
+      "sh",
+      "-c",
+      `${NODE} -e 'b = Buffer.alloc(2 ** 26, 1); console.log(); setTimeout(() => b, 6e5)'; exit`,
+    ];
+    const waiting = await connection.enter({ schedulerJobId: id, taskIndex: 3 }, { command });
+    expect(waiting.message).toBe("Job 1_3 is not running: it is still waiting.");
+    const entry = await connection.enter({ schedulerJobId: id }, { command });
+    expect(entry.env).toMatchObject({ HPC_LOCAL_RUN_ID: "1_1" });
+    const guest = spawn(entry.command, entry.args, { env: { ...process.env, ...entry.env } });
+    onTestFinished(() => guest.kill());
+    const exit = once(guest, "exit");
+    await once(guest.stdout, "data");
+    const [{ peakMemory }] = (await connection.history({ ids: [`${id}_1`] })).jobs;
+    expect(peakMemory.bytes).toBeLessThan(2 ** 25);
+    bench.touch("go");
+    expect((await exit)[0]).not.toBe(0);
+
+    await bench.allEnded(id);
+    const { jobs } = await connection.history({ since: new Date(0) });
+    expect(jobs.map(({ state, cpuSeconds }) => [state, cpuSeconds > 0])).toEqual(
+      Array(5).fill(["SUCCEEDED", true]),
+    );
+    expect((await connection.history({ since: new Date(Date.now() + 60_000) })).jobs).toEqual([]);
+    expect(local.readSurvey((await connection.capture()).files).jobs).toEqual([]);
+  });
 });

@@ -1,8 +1,8 @@
 import type { Answer, Entry, EntryRequest, JobAddress } from "@hpc/core";
-import { jobVariables, markOf, VARIABLES } from "./runtime.ts";
+import { guestMark, jobVariables, markOf, VARIABLES } from "./runtime.ts";
 import { type Job, runId } from "./spool/job.ts";
 
-/** The command itself, with the variables by which the supervisor counts it among the job's processes. */
+/** The command itself, with the job's variables and a mark by which the supervisor ends it with the job. */
 export function enter(job: Job | undefined, address: JobAddress, request: EntryRequest): Answer<Entry> {
   const refuse = (message: string) => ({ outcome: "unanswered", message }) as const;
   const id = runId(address.schedulerJobId, address.taskIndex);
@@ -28,7 +28,7 @@ export function enter(job: Job | undefined, address: JobAddress, request: EntryR
     command,
     args,
     unset: ["HPC_LOCAL_*"],
-    env: jobVariables(record, index),
+    env: { ...jobVariables(record, index), [VARIABLES.mark]: guestMark(markOf(record, index)) },
     marks: { [VARIABLES.mark]: markOf(record, index) },
   };
 }

@@ -1,6 +1,7 @@
 import { parseJobSpec } from "@hpc/core";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { readScript } from "./directives.ts";
 import { local } from "./index.ts";
 
@@ -116,4 +117,20 @@ test("options survive JSON, and unknown ones are refused", () => {
   const options = local.optionsSchema.parse({ cpus: "4", kill_grace: "2s" });
   expect(local.optionsSchema.parse(plain(options))).toEqual(options);
   expect(local.optionsSchema.safeParse({ cpu: 4 }).success).toBe(false);
+});
+
+test("damaged directives are read or refused with their place, and a damaged log throws nothing", () => {
+  const { script } = render({ mem: "1G", time: "5m", array: "0-9%2", name: 'a "b"', signal: "USR1@60" });
+  const log = "hpc-local: job 12 was killed for memory: it used 204M, over its limit of 200M.\n";
+  fc.assert(
+    fc.property(damaged(script.slice(0, script.indexOf("\n\n"))), damaged(log), (header, text) => {
+      expect(local.readLog(text)?.cause ?? "OUT_OF_MEMORY").toBe("OUT_OF_MEMORY");
+      try {
+        local.readDirectives(header, "a.sh");
+      } catch (error) {
+        expect(error).toMatchObject({ code: "SPEC", message: expect.stringMatching(/^a\.sh:\d+: /) });
+      }
+    }),
+    FUZZ,
+  );
 });

@@ -30,6 +30,11 @@ export function markOf(job: JobRecord, task: number): string {
   return `${job.nonce}.${task}`;
 }
 
+/** The mark of a command that was let into a run from outside. */
+export function guestMark(mark: string): string {
+  return `${mark}.guest`;
+}
+
 export function jobVariables(job: JobRecord, task: number): Record<string, string> {
   return {
     [VARIABLES.jobId]: job.id,

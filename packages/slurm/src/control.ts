@@ -2,7 +2,7 @@ import type { Acknowledgement, CommandResult, JobAddress, NativeDependency } fro
 import { formatArray } from "@hpc/core/script";
 import { explainFailure, MAX_ARGUMENT_BYTES, messageLines, type Run } from "./commands.ts";
 import { formatDependencies } from "./dependencies.ts";
-import { parseJobId } from "./job-id.ts";
+import { isJobId } from "./job-id.ts";
 import { groupBy } from "./match.ts";
 import type { Command } from "./options.ts";
 
@@ -67,7 +67,7 @@ async function actOn(
 }
 
 function isAddress({ schedulerJobId, taskIndex }: JobAddress): boolean {
-  return parseJobId(taskIndex === undefined ? schedulerJobId : `${schedulerJobId}_${taskIndex}`) !== null;
+  return isJobId(taskIndex === undefined ? schedulerJobId : `${schedulerJobId}_${taskIndex}`);
 }
 
 function refuseStrangeIds(jobs: readonly JobAddress[]): Acknowledgement | undefined {

@@ -5,12 +5,12 @@ import { LISTING_COLUMNS, toListed } from "./listing.ts";
 import { indexRecords } from "./match.ts";
 import { readConfig } from "./partitions.ts";
 import { hasEnded, type JobRecord, recordKey } from "./record.ts";
-import { copyKnown, mergeRecords } from "./reports.ts";
+import { factsOf, mergeRecords } from "./reports.ts";
 import { askAccounting, startingAt } from "./sacct.ts";
 import { show } from "./scontrol.ts";
 import { askQueue, MAX_QUEUE_IDS, type Records } from "./squeue.ts";
 import { askSteps } from "./sstat.ts";
-import { isEntry, withSteps } from "./steps.ts";
+import { isEntry } from "./steps.ts";
 import type { Row } from "./table.ts";
 import { measure, USAGE_COLUMNS } from "./usage.ts";
 
@@ -88,7 +88,7 @@ function merge(queued: readonly JobRecord[], accounted: readonly JobRecord[]): J
   return ids
     .sort((a, b) => Number(a) - Number(b))
     .flatMap((id) => mergeRecords({ schedulerJobId: id }, queue.named(id), accounting.named(id)).sort(byPart))
-    .map((record) => ({ ...record, facts: withSteps(record.facts, record.steps) }));
+    .map((record) => ({ ...record, facts: factsOf(record) }));
 }
 
 function byPart(a: JobRecord, b: JobRecord): number {
@@ -121,8 +121,8 @@ async function measureAll(host: Host, run: Run, records: readonly JobRecord[]) {
     const job: MeasuredJob = toListed(record);
     // The steps that have ended are only a part of a running job's use, and would pass for waste.
     if (hasEnded(record.facts) || live.has(record))
-      copyKnown(job, measure(record, allSteps(record.steps?.rows ?? [], live.get(record) ?? []), config));
-    else delete job.peakMemory;
+      Object.assign(job, measure(record, allSteps(record.steps?.rows ?? [], live.get(record) ?? []), config));
+    else job.peakMemory = undefined;
     return job;
   });
   return { jobs, unmeasured: running.length - live.size };

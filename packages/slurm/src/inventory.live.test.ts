@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { spawnSync } from "node:child_process";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
 import { createLabUserHost } from "../../../tools/testing/whole-path-user.ts";
 import { parseJobSpec, slurm } from "./index.ts";
@@ -22,6 +23,36 @@ describeLive("slurm", "what the lab's Slurm has", () => {
     ]);
     expect(partitions.filter(({ preemptible }) => preemptible)).toMatchObject([{ name: "low" }]);
   });
+
+  test("a running job is listed, measured, and entered beside a step that holds its GPU", async () => {
+    const connection = slurm.connect();
+    const keys = { name: "a|b é", partition: "gpu", gpus: 1, mem: "100M", time: "3m", stdout: "/dev/null" };
+    const { schedulerJobId } = await connection.submit({
+      script: script({ ...keys, cmd: ["srun", "sleep", "170"] }),
+      cwd: "/tmp",
+    });
+    const job = { schedulerJobId };
+    onTestFinished(() => connection.cancel([job]));
+    await vi.waitFor(
+      async () => {
+        const { jobs } = await connection.history({ ids: [schedulerJobId] });
+        expect(jobs).toMatchObject([{ state: "RUNNING", peakTotalMemory: expect.anything() }]);
+        expect(spawnSync("squeue", ["-hs", "-j", schedulerJobId]).stdout.toString()).toContain(".0 ");
+      },
+      { timeout: 100_000, interval: 500 },
+    );
+
+    const { jobs } = slurm.readSurvey((await connection.capture({ only: "jobs" })).files);
+    expect(jobs.filter((each) => each.schedulerJobId === schedulerJobId)).toMatchObject([
+      { name: keys.name, gpus: 1, hosts: [{ name: expect.stringMatching(/^gpu/), cpus: 1, gpus: 1 }] },
+    ]);
+    const command = ["sh", "-c", 'echo "$SLURM_JOB_ID $SLURM_GPUS_ON_NODE $0"; exit 3', ":"];
+    const entry = await connection.enter(job, { command });
+    expect(spawnSync(entry.command, entry.args, { encoding: "utf8" })).toMatchObject({
+      status: 3,
+      stdout: `${entry.marks.SLURM_JOB_ID} 1 :\n`,
+    });
+  }, 170_000);
 
   test("an ordinary user's accounts", async () => {
     const { accounts } = await slurm.connect({ host: await createLabUserHost() }).accounts();

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { createReplayHost, testScheduler } from "@hpc/testkit";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
+import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { slurm } from "./index.ts";
 import { readNodes } from "./nodes.ts";
 import { describePartitions, readPartitionRecords } from "./partitions.ts";
@@ -117,6 +119,41 @@ test.each([
   ).toEqual(expected);
 });
 
+test("one malformed node is a warning, and a last one that is cut off is no answer", () => {
+  const read = (text) => slurm.readSurvey({ "scontrol_nodes.txt": text });
+  const broken = node({ name: "b" }).slice(0, 60);
+  expect(read(`${node({})}${broken}\n${node({ name: "c" })}`)).toMatchObject({
+    nodes: [{ name: "a" }, { name: "c" }],
+    warnings: [expect.stringContaining("1 malformed record")],
+  });
+  expect(read(`${node({})}${broken}\n`).outcome).toBe("unanswered");
+});
+
+test("no damage to the output of scontrol throws", () => {
+  const files = {
+    "scontrol_nodes.txt": node({ gres: "gpu:a:2(S:0)", used: "gpu:a:1", more: "   Reason=x [a@1]\n" }).repeat(
+      2,
+    ),
+    "scontrol_partitions.txt": partition("p", "QoS=q MaxNodes=4 DefaultTime=30:00").repeat(2),
+    "scontrol_config.txt": "ClusterName = c\nDefMemPerCPU = 256\n",
+    "scontrol_qos.txt": "QOS=q(2) MaxWallPJ=90 MaxTRESPJ=node=2 MaxTRESPN=mem=999999999999\n",
+  };
+  const harmed = fc.record(
+    Object.fromEntries(
+      Object.entries(files).map(([name, text]) => [name, fc.oneof(fc.constant(text), damaged(text))]),
+    ),
+  );
+  fc.assert(
+    fc.property(harmed, (given) => {
+      for (const { cpus } of slurm.readSurvey(given).nodes ?? [])
+        expect(cpus.total).toBeGreaterThanOrEqual(0);
+    }),
+    FUZZ,
+  );
+  const huge = node({}).replace("4096", "999999999999");
+  expect(slurm.readSurvey({ "scontrol_nodes.txt": huge + node({}) }).warnings).toHaveLength(1);
+});
+
 describe("accounts", () => {
   const association = (account, user, rest) =>
     `ClusterName=c Account=${account} UserName=${user} ${rest} MaxTRESPJ= MinPrioThresh=\n`;
@@ -151,6 +188,14 @@ describe("accounts", () => {
       },
     ]);
   });
+
+  test("no damage to them throws", () =>
+    fc.assert(
+      fc.asyncProperty(damaged(tree), async (text) => {
+        expect((await accounts(text)).outcome).toMatch(/answered$/);
+      }),
+      FUZZ,
+    ));
 
   test("there are none without accounting, and cut-off output is no answer", async () => {
     const none = `${MANAGER}No associations currently cached in Slurm.\n`;

@@ -8,10 +8,20 @@ export interface JobId {
 /** Slurm's commands cut a larger number down to 32 bits, which would name some other job. */
 const MAX_ID = 0xffff_fffd;
 
+const ID = /^([1-9]\d{0,9})(?:_(\d{1,9})|\+(\d{1,4}))?$/;
+
+export function isJobId(text: string): boolean {
+  return ID.test(text) && Number.parseInt(text, 10) <= MAX_ID;
+}
+
 export function parseJobId(text: string): JobId | null {
-  const [, job, task, component] = /^([1-9]\d{0,9})(?:_(\d{1,9})|\+(\d{1,4}))?$/.exec(text) ?? [];
-  if (!job || Number(job) > MAX_ID) return null;
-  return { job, ...(task && { task: Number(task) }), ...(component && { component: Number(component) }) };
+  if (!isJobId(text)) return null;
+  const match = ID.exec(text) as RegExpExecArray;
+  return {
+    job: match[1] as string,
+    task: match[2] ? Number(match[2]) : undefined,
+    component: match[3] ? Number(match[3]) : undefined,
+  };
 }
 
 /** Reads the `0-99:3,200%10` of waiting tasks, without expanding it. Null if it is garbled. */

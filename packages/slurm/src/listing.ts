@@ -2,7 +2,6 @@ import { type Allocation, Duration, type ListedJob } from "@hpc/core";
 import { countJobGpus } from "./gres.ts";
 import { expandHosts } from "./host-list.ts";
 import type { JobRecord } from "./record.ts";
-import { copyKnown } from "./reports.ts";
 import { readNumber } from "./scontrol.ts";
 import { given } from "./table.ts";
 import { readSeconds } from "./units.ts";
@@ -22,20 +21,21 @@ export function toListed(record: JobRecord): ListedJob {
   ];
   const gpus = countJobGpus(row, facts.nodes);
   const seconds = facts.startedAt && (readNumber(row.elapsedraw) ?? readSeconds(row.timeused));
-  const listed = { schedulerJobId } as ListedJob;
-  copyKnown(listed, facts);
-  copyKnown(listed, {
-    aliases: aliases.length ? aliases : undefined,
-    taskIndex: task,
-    taskRanges,
-    account: given(row.account),
-    qos: given(row.qos),
-    priority: readNumber(row.prioritylong ?? row.priority),
-    elapsed: seconds === undefined ? undefined : Duration.seconds(seconds),
-    gpus,
-    hosts: allocate(hostsOf(record), facts.cpus, gpus),
-  });
-  return listed;
+  return Object.assign(
+    { ...facts },
+    {
+      schedulerJobId,
+      aliases: aliases.length ? aliases : undefined,
+      taskIndex: task,
+      taskRanges,
+      account: given(row.account),
+      qos: given(row.qos),
+      priority: readNumber(row.prioritylong ?? row.priority),
+      elapsed: seconds === undefined ? undefined : Duration.seconds(seconds),
+      gpus,
+      hosts: allocate(hostsOf(record), facts.cpus, gpus),
+    },
+  );
 }
 
 export function hostsOf({ row, facts }: JobRecord): string[] {

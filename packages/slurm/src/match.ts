@@ -1,6 +1,6 @@
 import type { JobQuery } from "@hpc/core";
 import { parseJobId } from "./job-id.ts";
-import type { JobRecord } from "./record.ts";
+import { isWholeJob, type JobRecord } from "./record.ts";
 import { tokenOf } from "./token.ts";
 
 /** How far this machine's clock may be ahead of the controller's. */
@@ -15,32 +15,37 @@ export interface RecordIndex {
 }
 
 export function indexRecords(records: readonly JobRecord[], tokens: ReadonlySet<string>): RecordIndex {
-  const byJob = groupBy(records, ({ job }) => job);
-  const byRun = groupBy(records, ({ runId, job }) => (runId === job ? undefined : runId));
-  const byToken = groupBy(records, (record) => tokenOf(record, tokens));
+  // Most polls find every job by its token.
+  const byJob = lazily(() => groupBy(records, ({ job }) => job));
+  const byRun = lazily(() => groupBy(records, ({ runId, job }) => (runId === job ? undefined : runId)));
+  const byToken = lazily(() => groupBy(records, (record) => tokenOf(record, tokens)));
 
   function named(text = ""): JobRecord[] {
-    const id = byJob.size > 0 && parseJobId(text);
+    const id = records.length > 0 && parseJobId(text);
     if (!id) return [];
-    const whole = byJob.get(id.job);
+    const whole = byJob().get(id.job);
     if (id.task !== undefined) return whole?.filter(({ task }) => task === id.task) ?? [];
     if (id.component !== undefined) return whole?.filter(({ component }) => component === id.component) ?? [];
-    return whole ?? byRun.get(id.job) ?? [];
+    return whole ?? byRun().get(id.job) ?? [];
   }
 
-  function find({ schedulerJobId, token, since }: JobQuery): JobRecord[] {
-    const earliest = since ? since.getTime() - CLOCK_SKEW_MS : 0;
-    const isRecent = ({ facts }: JobRecord) => (facts.submittedAt?.getTime() ?? earliest) >= earliest;
-    if (token === undefined) return named(schedulerJobId).filter(isRecent);
-    const marked = byToken.get(token);
-    if (!marked) {
-      return named(schedulerJobId).filter(
-        (record) => tokenOf(record, tokens) === undefined && isRecent(record),
-      );
-    }
+  function find(query: JobQuery): JobRecord[] {
+    if (records.length === 0) return [];
+    const marked = query.token === undefined ? undefined : byToken().get(query.token);
+    if (!marked) return findUnmarked(query);
+    if (marked.every(isWholeJob)) return marked;
     // The later components of a heterogeneous job need not carry the token.
     const components = marked.flatMap(({ job, component }) => (component === 0 ? named(job) : []));
-    return [...marked, ...components.filter(({ component }) => component)];
+    return [...new Set([...marked, ...components])];
+  }
+
+  function findUnmarked({ schedulerJobId, token, since }: JobQuery): JobRecord[] {
+    const earliest = since ? since.getTime() - CLOCK_SKEW_MS : 0;
+    return named(schedulerJobId).filter(
+      (record) =>
+        (record.facts.submittedAt?.getTime() ?? earliest) >= earliest &&
+        (token === undefined || tokenOf(record, tokens) === undefined),
+    );
   }
 
   return { find, named, tokenOf: (record) => tokenOf(record, tokens) };
@@ -57,4 +62,9 @@ export function groupBy<Item>(
     if (key && !groups.get(key)?.push(item)) groups.set(key, [item]);
   }
   return groups;
+}
+
+function lazily<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= make());
 }

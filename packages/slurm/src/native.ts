@@ -74,7 +74,7 @@ export function readNative(spec: JobSpec, managed?: Managed, cluster?: string): 
   for (const option of [...first, ...rest]) {
     const problem =
       (Object.hasOwn(NEVER, option.name) && `would keep the job from running. ${NEVER[option.name]}`) ||
-      (managed && findOwned(option, managed, cluster)) ||
+      (managed && findOwned(option, spec, managed, cluster)) ||
       (first.includes(option) && findClash(option, spec));
     if (problem) throw refusal(option.at, `${option.text} ${problem}`);
   }
@@ -84,6 +84,11 @@ export function readNative(spec: JobSpec, managed?: Managed, cluster?: string): 
     components: entries.slice(end),
     find: (name) => first.findLast((option) => option.name === name),
   };
+}
+
+/** sbatch reads `none` as /dev/null. */
+export function isRelativeInput(path: string): boolean {
+  return !/^(\/|none$)/i.test(path);
 }
 
 export function parseEntries(entries: readonly string[]): SbatchOption[] {
@@ -107,14 +112,19 @@ function entryWords(entry: string, at: number): Word[] {
 
 function findOwned(
   { name, value = "" }: SbatchOption,
+  spec: JobSpec,
   managed: Managed,
   cluster?: string,
 ): string | undefined {
   if (Object.hasOwn(OWNED, name)) return `is for hpc to set on a job that it follows. ${OWNED[name]}`;
   if (name === "open-mode" && !/^a/i.test(value))
     return "would erase the record of a requeued job. Remove it.";
-  if (name === "input" && !value.startsWith("/"))
-    return "would be looked for in the job's folder. Give the full path.";
+  if (name === "input" && isRelativeInput(value) && !spec.cwd?.startsWith("/"))
+    return "would be looked for in the job's folder. Give the full path, or set cwd to one.";
+  if (name === "input" && (spec.pack ?? 1) > 1)
+    return "would be shared by the tasks of a pack. Redirect the input in the script.";
+  if (name === "input" && spec.array && /%\d*[ab]/.test(value.replaceAll("%%", "")))
+    return "would get the number under which hpc sends a task, and not its own. Redirect the input in the script, using $SLURM_ARRAY_TASK_ID.";
   if (name === "clusters" && value !== cluster) {
     return "would send the job where hpc does not look. Set the scheduler's option cluster in a profile, or SLURM_CLUSTERS, to that one cluster.";
   }

@@ -1,7 +1,7 @@
 import { Memory, type NodeInfo } from "@hpc/core";
 import { readNodeGpus, readOtherGres } from "./gres.ts";
 import type { Reading } from "./record.ts";
-import { NOTHING, readNumber, readPairs, readRecords } from "./scontrol.ts";
+import { NOTHING, readMebibytes, readNumber, readPairs, readRecords } from "./scontrol.ts";
 
 /** The first that matches counts. Before 21.08, some flags were marks such as `*` and `$`. */
 const STATES = [
@@ -23,7 +23,7 @@ function readNode(record: string): NodeInfo | null {
   const node = readPairs(record);
   const number = (key: string) => readNumber(node.get(key));
   const [name, rawState] = [node.get("NodeName"), node.get("State")];
-  const [cpus, memory] = [number("CPUEfctv") ?? number("CPUTot"), number("RealMemory")];
+  const [cpus, memory] = [number("CPUEfctv") ?? number("CPUTot"), readMebibytes(node.get("RealMemory"))];
   if (!name || !rawState || cpus === undefined || memory === undefined) return null;
   if (!/\sAllocTRES=/.test(record)) return null;
 
@@ -43,7 +43,7 @@ function readNode(record: string): NodeInfo | null {
       memory > 1
         ? {
             total: Memory.mebibytes(Math.max(0, memory - (number("MemSpecLimit") ?? 0))),
-            used: mebibytes(number("AllocMem")),
+            used: mebibytes(readMebibytes(node.get("AllocMem"))),
             consumed: mebibytes(free === undefined || free > memory ? undefined : memory - free),
           }
         : undefined,

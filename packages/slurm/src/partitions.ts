@@ -1,4 +1,4 @@
-import { Duration, Memory, type NodeInfo, type PartitionInfo } from "@hpc/core";
+import { Duration, type NodeInfo, type PartitionInfo } from "@hpc/core";
 import type { Reading } from "./record.ts";
 import { NOTHING, type Pairs, readNumber, readPairs, readRecords, splitRecords } from "./scontrol.ts";
 import { readCount, readMemory, readTime, tresValue } from "./units.ts";
@@ -76,7 +76,7 @@ function limits(record: Pairs, site: Site): Partial<PartitionInfo> {
     maxNodes,
     maxCpus: least(inJob("cpu"), onAllNodes(readCount(record.get("MaxCPUsPerNode")))),
     maxGpus: inJob("gres/gpu"),
-    maxMem: mebibytes ? Memory.mebibytes(mebibytes) : undefined,
+    maxMem: readMemory(String(mebibytes), "M"),
     maxMemPerCpu: memory.perCpu,
   };
 }

@@ -1,6 +1,6 @@
 import type { Connection, Host, JobQuery, JobReport } from "@hpc/core";
 import { MAX_ARGUMENT_BYTES, type Run } from "./commands.ts";
-import { parseJobId } from "./job-id.ts";
+import { isJobId, parseJobId } from "./job-id.ts";
 import { findLostLogs } from "./lost-logs.ts";
 import { CLOCK_SKEW_MS, indexRecords } from "./match.ts";
 import { hasEnded, type JobRecord } from "./record.ts";
@@ -44,9 +44,9 @@ export function createQuery(host: Host, run: Run, useAccounting: boolean): Conne
   }
 
   return async (all) => {
-    const queries = all.flatMap(keepAskable);
+    const queries = all.map(keepAskable).filter((query) => query !== null);
     if (queries.length === 0) return { outcome: "answered", jobs: [] };
-    const tokens = new Set(queries.flatMap(({ token }) => token ?? []));
+    const tokens = new Set(queries.map(({ token }) => token).filter((token) => token !== undefined));
 
     const queueAnswer = await askQueue(run, queueFilter(queries), queries.some(isForeign) ? DETAILS : []);
     if ("failure" in queueAnswer) return { outcome: "unanswered", message: queueAnswer.failure };
@@ -87,9 +87,9 @@ export function createQuery(host: Host, run: Run, useAccounting: boolean): Conne
 }
 
 /** What is no Slurm id names no job, and must not spoil the answer for the others. */
-function keepAskable(query: JobQuery): JobQuery[] {
-  if (parseJobId(query.schedulerJobId ?? "")) return [query];
-  return isForeign(query) ? [] : [{ ...query, schedulerJobId: undefined }];
+function keepAskable(query: JobQuery): JobQuery | null {
+  if (isJobId(query.schedulerJobId ?? "")) return query;
+  return isForeign(query) ? null : { ...query, schedulerJobId: undefined };
 }
 
 /** Without a token, the job was submitted elsewhere, perhaps by another user. */
@@ -132,6 +132,7 @@ function needsAccounting(query: JobQuery, queued: readonly JobRecord[]): boolean
 
 /** The queue forgets an array's ended tasks one by one, but keeps the one that has the array's own number. */
 function mayLackTasks({ schedulerJobId }: JobQuery, queued: readonly JobRecord[]): boolean {
+  if (queued.length === 1 && queued[0]?.task === undefined) return false;
   const tasks = queued.filter(({ job, task }) => task !== undefined && job === (schedulerJobId ?? job));
   const last = tasks.find(({ task }) => task === tasks.length - 1);
   const isWhole =

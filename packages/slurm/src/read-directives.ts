@@ -32,6 +32,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
     const [first, components] = splitAtHetjob(parseOptions(words));
     const readings = [...readOptions(first), ...components.map(passThrough)];
     for (const option of [...first, ...components]) notes.push(...remark(option));
+    if (!first.some(({ name }) => name === "ignore-pbs")) notes.push(...remarkOnForeign(script));
 
     const input: Record<string, unknown> = {};
     for (const { at, keys, native } of readings) {
@@ -132,6 +133,14 @@ function remark({ name, value, at, text, isKnown }: SbatchOption): [number, stri
     return [[at, `${text} is kept under native, since only %j, %A, %a, %x, %u, %N and %% are portable.`]];
   }
   return [];
+}
+
+/** sbatch translates these, even below the first command, and lets them outrank `#SBATCH`. */
+function remarkOnForeign(script: string): [number, string][] {
+  const match = /^#(PBS|BSUB)/m.exec(script);
+  if (!match) return [];
+  const note = `sbatch would also obey ${match[0]} lines, which are left out here. Say with #SBATCH what Slurm needs, and add #SBATCH --ignore-pbs.`;
+  return [[script.slice(0, match.index).split("\n").length, note]];
 }
 
 /** Gives a `SpecError` the line's number as its path, as `parseOptions` does. */

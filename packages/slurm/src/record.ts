@@ -41,6 +41,11 @@ export function hasEnded({ state }: Facts): boolean {
   return state !== "QUEUED" && state !== "RUNNING";
 }
 
+/** As against a component of a heterogeneous job. */
+export function isWholeJob(record: JobRecord): boolean {
+  return record.component === undefined;
+}
+
 /** Tells apart the tasks or components of one job. */
 export function recordKey({ job, task, component }: JobId): string {
   return `${job}_${task ?? ""}+${component ?? ""}`;

@@ -155,6 +155,7 @@ describe("a managed script", () => {
     ["--test-only", /dry-run/],
     ["--open-mode=truncate", /erase/],
     ["-M west", /option cluster/],
+    ["--input=data", /full path/],
   ])("refuses native %s", (entry, words) => {
     expect(() => render(native("--hold", entry), { managed: MANAGED })).toThrow(
       refusal(["native", "slurm", 1], words),
@@ -163,6 +164,26 @@ describe("a managed script", () => {
 });
 
 describe("native entries", () => {
+  test.each([
+    ["in-%j.txt", "--input=/work/50%%/in-%j.txt"],
+    ["/data/in", "--input=/data/in"],
+    ["none", "--input=none"],
+  ])("the input %s is found from the job's cwd", (path, last) => {
+    const keys = { cwd: "/work/50%", ...native(`--input=${path}`) };
+    expect(directives(keys, { managed: MANAGED }).at(-1)).toBe(last);
+  });
+
+  test.each([{ array: "5-9" }, { array: "5-9", pack: 2 }])("no task of %j gets another's input", (keys) => {
+    expect(() => render({ ...keys, ...native("-i /in-%2a") }, { managed: MANAGED })).toThrow(/Redirect/);
+  });
+
+  test("another scheduler's directives in the body do not reach sbatch", () => {
+    const shell = "cat > job.pbs <<END\n#PBS -q other\nEND";
+    expect(render({ cmd: undefined, shell }).script).not.toMatch(/^#PBS/m);
+    const { warnings } = slurm.readDirectives(`#!/bin/sh\n#SBATCH -c 2\n${shell}\n`, "j.sh");
+    expect(warnings).toEqual([expect.stringMatching(/^j.sh:4: sbatch would also obey #PBS/)]);
+  });
+
   test.each([
     [{ mem: "1G" }, "--mem-per-gpu=1G", /key mem,/],
     [{ tasksPerNode: 2 }, "--tasks-per-node 3", /key tasks_per_node/],

@@ -3,7 +3,7 @@ import { jobName, parseArray, parseSignal, renderBody } from "@hpc/core/script";
 import { formatDependencies } from "./dependencies.ts";
 import { applyHabits } from "./habits.ts";
 import { escapePath, toSlurmPattern } from "./log-path.ts";
-import { type Native, readNative } from "./native.ts";
+import { isRelativeInput, type Native, readNative } from "./native.ts";
 import type { SlurmOptions } from "./options.ts";
 import { runtime } from "./runtime.ts";
 import { formatComment } from "./token.ts";
@@ -40,6 +40,7 @@ export function render(spec: JobSpec, { managed, options }: RenderOptions<SlurmO
     // sbatch keeps the last of a repeated option, so these follow the user's own.
     ...format({
       gres: native.find("gres") && gres,
+      input: managed && anchoredInput(spec, native),
       begin: Boolean(managed?.delaySeconds) && `now+${Math.ceil(managed?.delaySeconds ?? 0)}`,
     }),
   ];
@@ -117,6 +118,12 @@ function managedValues(spec: JobSpec, managed: Managed, native: Native): Values 
     hold: managed.held,
     "no-requeue": managed.noRequeue && !native.find("requeue"),
   };
+}
+
+/** sbatch would look for a relative input in the folder where a managed job starts, which is not its `cwd`. */
+function anchoredInput({ cwd = "" }: JobSpec, native: Native): string | undefined {
+  const path = native.find("input")?.value;
+  return path && isRelativeInput(path) ? `${escapePath(cwd, ["cwd"])}/${path}` : undefined;
 }
 
 function standaloneValues(spec: JobSpec, options?: SlurmOptions): Values {

@@ -1,7 +1,7 @@
 import type { JobQuery, JobReport } from "@hpc/core";
 import { expandPattern } from "./log-path.ts";
 import { groupBy } from "./match.ts";
-import { type Facts, hasEnded, type JobRecord, recordKey } from "./record.ts";
+import { type Facts, hasEnded, isWholeJob, type JobRecord, recordKey } from "./record.ts";
 import { withSteps } from "./steps.ts";
 
 /** One record for each task or component. The queue outranks accounting, which adds what the steps show. */
@@ -38,20 +38,55 @@ export function toReports(
   records: readonly JobRecord[],
   tokenOf: (record: JobRecord) => string | null | undefined,
 ): JobReport[] {
-  const isForeign = query.token === undefined;
-  const toReport = (first: JobRecord, facts: Facts): JobReport => {
-    const alias = isForeign && query.schedulerJobId !== first.job ? query.schedulerJobId : undefined;
-    const report = { schedulerJobId: alias ?? first.job } as JobReport;
-    copyKnown(report, { taskIndex: alias ? undefined : first.task, token: tokenOf(first) });
-    copyKnown(report, isForeign || !facts.command ? facts : { ...facts, command: undefined });
-    if (isForeign) copyKnown(report, paths(first));
-    return report;
-  };
+  if (records.every(isWholeJob))
+    return records.map((record) => toReport(query, record, factsOf(record), tokenOf(record)));
   const parts = groupBy(records, ({ job, task }) => `${job}_${task}`);
   return Array.from(parts.values(), (components) => {
-    const first = (components.length > 1 ? components.sort(byComponent) : components)[0] as JobRecord;
-    return toReport(first, components.map(({ facts, steps }) => withSteps(facts, steps)).reduce(combine));
+    const first = components.sort(byComponent)[0] as JobRecord;
+    return toReport(query, first, components.map(factsOf).reduce(combine), tokenOf(first));
   });
+}
+
+function toReport(query: JobQuery, record: JobRecord, facts: Facts, token: JobReport["token"]): JobReport {
+  const isForeign = query.token === undefined;
+  const alias = isForeign && query.schedulerJobId !== record.job ? query.schedulerJobId : undefined;
+  // Every key is spelled out, since a spread or a loop here was a third of a poll's time.
+  return {
+    schedulerJobId: alias ?? record.job,
+    taskIndex: alias ? undefined : record.task,
+    token,
+    state: facts.state,
+    rawState: facts.rawState,
+    cause: facts.cause,
+    reason: facts.reason,
+    remedy: facts.remedy,
+    held: facts.held,
+    exitCode: facts.exitCode,
+    signal: facts.signal,
+    restarts: facts.restarts,
+    name: facts.name,
+    user: facts.user,
+    partition: facts.partition,
+    submittedAt: facts.submittedAt,
+    startedAt: facts.startedAt,
+    finishedAt: facts.finishedAt,
+    estimatedStartAt: facts.estimatedStartAt,
+    nodes: facts.nodes,
+    cpus: facts.cpus,
+    gpus: facts.gpus,
+    mem: facts.mem,
+    memPerCpu: facts.memPerCpu,
+    time: facts.time,
+    peakMemory: facts.peakMemory,
+    command: isForeign ? facts.command : undefined,
+    cwd: isForeign ? record.workDir : undefined,
+    stdoutPath: isForeign ? logFile(record, record.stdout) : undefined,
+    stderrPath: isForeign ? logFile(record, record.stderr) : undefined,
+  };
+}
+
+export function factsOf({ facts, steps }: JobRecord): Facts {
+  return steps ? withSteps(facts, steps) : facts;
 }
 
 function byComponent(a: JobRecord, b: JobRecord): number {
@@ -66,22 +101,15 @@ function combine(whole: Facts, part: Facts): Facts {
       ? 2
       : Number(facts.state !== "SUCCEEDED" && facts.state !== "CANCELLED");
   };
-  const sum = (key: "nodes" | "cpus") => (whole[key] ?? 0) + (part[key] ?? 0) || undefined;
+  const sum = (key: "nodes" | "cpus" | "gpus") => (whole[key] ?? 0) + (part[key] ?? 0) || undefined;
   const peaks = [whole.peakMemory, part.peakMemory].filter((peak) => peak !== undefined);
   return {
     ...(weight(part) > weight(whole) ? part : whole),
     name: whole.name,
     nodes: sum("nodes"),
     cpus: sum("cpus"),
+    gpus: sum("gpus"),
     peakMemory: peaks.sort((a, b) => b.compare(a))[0],
-  };
-}
-
-function paths(record: JobRecord): Pick<JobReport, "cwd" | "stdoutPath" | "stderrPath"> {
-  return {
-    cwd: record.workDir,
-    stdoutPath: logFile(record, record.stdout),
-    stderrPath: logFile(record, record.stderr),
   };
 }
 
@@ -92,11 +120,4 @@ export function logFile(record: JobRecord, pattern: string | undefined): string 
     record.workDir &&
     expandPattern(pattern, { ...record, name, user, restarts, cwd: record.workDir })
   );
-}
-
-export function copyKnown<Report extends JobReport>(report: Report, facts: Partial<Report>): void {
-  for (const key in facts) {
-    const value = facts[key];
-    if (value !== undefined) report[key] = value as Report[typeof key];
-  }
 }

@@ -58,3 +58,8 @@ export function readPairs(record: string): Pairs {
 export function readNumber(text: string | undefined): number | undefined {
   return text && /^\d{1,12}(\.\d+)?$/.test(text) ? Number(text) : undefined;
 }
+
+/** Reads a count of MiB that `Memory` can hold. */
+export function readMebibytes(text: string | undefined): number | undefined {
+  return text && text.length <= 9 ? readNumber(text) : undefined;
+}

@@ -63,26 +63,16 @@ export function readQueue(text: string, extraColumns: readonly string[]): Readin
   const separator = separatorOf(text);
   const table = separator && readTable(text, separator, [...COLUMNS, ...extraColumns]);
   if (!table) return null;
-  const [status, grant] = [remembering(STATUS, readStatus), remembering(GRANT, readGrant)];
+  const [status, grant] = [table.remembering(STATUS, readStatus), table.remembering(GRANT, readGrant)];
   const records = table.rows
     .map((row) => readQueueRow(row, status(row), grant(row)))
     .filter((record) => record !== null);
   return { records, damaged: table.damaged + table.rows.length - records.length };
 }
 
-/** The tasks of an array come in a run, and most of their columns are alike. `read` may use only `columns`. */
-function remembering<Value>(columns: readonly string[], read: (row: Row) => Value): (row: Row) => Value {
-  let last: { texts: (string | undefined)[]; value: Value } | undefined;
-  return (row) => {
-    if (!last?.texts.every((text, at) => text === row[columns[at] as string]))
-      last = { texts: columns.map((column) => row[column]), value: read(row) };
-    return last.value;
-  };
-}
-
 /** Null if the row is garbled. */
 function readQueueRow(row: Row, status: Facts | null, grant: Grant): JobRecord | null {
-  const { jobid: runId = "", arrayjobid = "", arraytaskid = "", hetjobid, hetjoboffset } = row;
+  const { jobid: runId = "", arrayjobid = "", arraytaskid = "" } = row;
   const isTask = arraytaskid !== "N/A";
   const taskRanges = isTask && !NUMBER.test(arraytaskid) ? readTaskRanges(arraytaskid) : undefined;
   const hasIds = NUMBER.test(runId) && (isTask ? NUMBER.test(arrayjobid) : arrayjobid === runId);
@@ -118,13 +108,13 @@ function readQueueRow(row: Row, status: Facts | null, grant: Grant): JobRecord |
     memPerCpu: grant.memPerCpu,
     command: given(row.command),
   };
-  const hetJob = readCount(given(hetjobid));
+  const hetJob = row.hetjobid === "N/A" ? undefined : readCount(row.hetjobid);
   const { stdout, stderr } = logPatterns(row, isTask);
   return {
     job: hetJob ? String(hetJob) : arrayjobid,
     task: isTask && !taskRanges ? Number(arraytaskid) : undefined,
     taskRanges,
-    component: hetJob ? Number(hetjoboffset) : undefined,
+    component: hetJob ? Number(row.hetjoboffset) : undefined,
     // Waiting tasks share the array's number until they start.
     runId: isTask && runId === arrayjobid && !facts.startedAt ? undefined : runId,
     facts,

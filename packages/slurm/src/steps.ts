@@ -20,7 +20,7 @@ export function readSteps(rows: readonly Row[]): StepEvidence {
 }
 
 /** A step that was killed for memory outranks the script's own exit status, even 0. */
-export function withSteps(facts: Facts, { peakMemory, outOfMemory }: Partial<StepEvidence> = {}): Facts {
+export function withSteps(facts: Facts, { peakMemory, outOfMemory }: StepEvidence): Facts {
   const isScriptsOwnEnd = facts.rawState === "COMPLETED" || facts.rawState === "FAILED";
   if (!outOfMemory || !isScriptsOwnEnd) return peakMemory ? { ...facts, peakMemory } : facts;
   return { ...facts, peakMemory, state: "FAILED", cause: "OUT_OF_MEMORY", reason: outOfMemory };

@@ -62,7 +62,11 @@ export function readSubmission(result: CommandResult): Submission {
 }
 
 function findIds(stdout: string): string[] {
-  const lines = stdout.split("\n").map((line) => line.trim());
+  // A line without its end may hold only the first digits of an id.
+  const lines = stdout
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => line.trim());
   const matching = (pattern: RegExp) => [...new Set(lines.flatMap((line) => pattern.exec(line)?.[1] ?? []))];
   // A site's wrapper may drop --parsable.
   const spelledOut = matching(/^(?:sbatch: )?Submitted batch job ([1-9]\d*)(?: on cluster \S+)?$/i);

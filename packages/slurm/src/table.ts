@@ -5,8 +5,12 @@ export interface Table {
   rows: Row[];
   /** How many stretches of the text are no row. */
   damaged: number;
+  /** Neighbouring rows are mostly alike, so this reads again only when one of `columns` differs from the last. */
+  remembering<Value>(columns: readonly string[], read: (row: Row) => Value): (row: Row) => Value;
 }
 
+/** Where a row begins among the fields. */
+const START = Symbol();
 const LINE_BREAK = /^\r?\n/;
 
 /** Slurm prints names and paths unescaped, so fields end with a mark that no job can know beforehand. */
@@ -34,7 +38,16 @@ export function readTable(text: string, separator: string, columns?: readonly st
   if (header[0] !== "jobid" || names.length !== width) return null;
 
   const rowAt = rowViews(names, fields);
-  const table: Table = { rows: [], damaged: 0 };
+  const table: Table = {
+    rows: [],
+    damaged: 0,
+    remembering: (some, read) =>
+      remembering(
+        fields,
+        some.map((name) => names.indexOf(name)),
+        read,
+      ),
+  };
   let isLost = false;
   for (let start = width; start < fields.length - 1; ) {
     const first = fields[start] as string;
@@ -64,7 +77,6 @@ export function given(field: string | undefined): string | undefined {
 
 /** Rows look into the list of fields, since copying them into an object each was the largest cost of a poll. */
 function rowViews(names: readonly string[], fields: readonly string[]): (start: number) => Row {
-  const START = Symbol();
   const columns = {};
   names.forEach((name, at) => {
     Object.defineProperty(columns, name, {
@@ -78,6 +90,26 @@ function rowViews(names: readonly string[], fields: readonly string[]): (start: 
     const row = Object.create(columns);
     row[START] = start;
     return row;
+  };
+}
+
+function remembering<Value>(
+  fields: readonly string[],
+  offsets: readonly number[],
+  read: (row: Row) => Value,
+) {
+  let last = -1;
+  let value: Value;
+  return (row: Row): Value => {
+    const start = (row as unknown as { [START]: number })[START];
+    let isAlike = last >= 0;
+    for (let at = 0; isAlike && at < offsets.length; at++) {
+      const offset = offsets[at] as number;
+      isAlike = fields[start + offset] === fields[last + offset];
+    }
+    if (!isAlike) value = read(row);
+    last = start;
+    return value;
   };
 }
 

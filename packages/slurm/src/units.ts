@@ -26,7 +26,8 @@ export function readSeconds(text: string | undefined): number | undefined {
 
 /** Reads epoch seconds. Slurm writes `N/A`, `None` or `Unknown` for a time that it lacks. */
 export function readDate(text: string | undefined): Date | undefined {
-  return text && /^\d{9,11}$/.test(text) ? new Date(Number(text) * 1000) : undefined;
+  const seconds = Number(text);
+  return seconds >= 1e8 && seconds < 1e11 ? new Date(seconds * 1000) : undefined;
 }
 
 /** Reads a positive count, or the lower end of a range such as `2-4`. */

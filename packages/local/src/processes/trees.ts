@@ -1,4 +1,4 @@
-import { markOf, VARIABLES } from "../runtime.ts";
+import { guestMark, markOf, VARIABLES } from "../runtime.ts";
 import type { JobRecord, Start } from "../spool/job.ts";
 import type { ProcessInfo, ProcessTable } from "./table.ts";
 
@@ -13,6 +13,8 @@ export interface Tree {
   mark: string;
   /** As of the last survey, the root included. */
   members: ProcessInfo[];
+  /** Commands that were let in from outside. They end with the run, but what they use is not its use. */
+  guests?: Tree;
   /** Whether the last survey met a new process that it could not place. */
   inDoubt?: boolean;
 }
@@ -29,11 +31,14 @@ export function treeOf(
 ): Tree {
   // After a reboot the same pid and start time can be a stranger's.
   const alive = isChild || (start.boot === table.boot() && table.startOf(start.pid) === start.processStart);
+  const mark = markOf(job, task);
+  const nobody = { pid: -1, start: start.processStart };
   return {
-    root: { pid: alive ? start.pid : -1, start: start.processStart },
+    root: alive ? { ...nobody, pid: start.pid } : nobody,
     ownsSession: alive,
-    mark: markOf(job, task),
+    mark,
     members: [],
+    guests: { root: nobody, ownsSession: false, mark: guestMark(mark), members: [] },
   };
 }
 
@@ -52,7 +57,8 @@ export function createSurvey(table: ProcessTable): (trees: readonly Tree[]) => v
   let suspects = new Set<number>();
   let trustedSince = 0;
 
-  return (trees) => {
+  return (runs) => {
+    const trees = runs.flatMap((tree) => (tree.guests ? [tree, tree.guests] : tree));
     if (Math.abs(Date.now() - trustedSince) > STRANGERS_TRUSTED_MS) {
       strangers.clear();
       trustedSince = Date.now();

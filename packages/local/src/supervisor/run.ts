@@ -114,7 +114,12 @@ export class Run {
     return this.owner.job.tasks.get(this.index) ?? {};
   }
 
+  /** All that must end with the run. */
   get #processes(): ProcessInfo[] {
+    return [...this.#own, ...(this.tree.guests?.members ?? [])];
+  }
+
+  get #own(): ProcessInfo[] {
     return this.tree.members.filter(({ pid }) => pid !== this.tree.root.pid);
   }
 
@@ -125,7 +130,7 @@ export class Run {
   #enforceLimits(now: number): void {
     const { memory, time, warning } = this.#record;
     const age = now - this.#start.at;
-    this.#gauge.sample(this.#processes);
+    this.#gauge.sample(this.#own);
     this.#cpuSeconds = Math.max(this.#cpuSeconds, cpuSecondsOf(this.tree) ?? 0);
     if (memory && this.#gauge.peak > memory.bytes) {
       this.stop(memoryKill(this.#gauge.peak, memory.text), now);
@@ -134,7 +139,7 @@ export class Run {
     } else if (time && age >= time.milliseconds) {
       this.stop({ cause: "TIME_LIMIT", detail: ` of ${time.text}` }, now);
     } else if (warning && age >= warning.after && !this.#task.warned && !this.#task.killed) {
-      const script = this.#processes.filter(({ parent }) => parent === this.tree.root.pid);
+      const script = this.#own.filter(({ parent }) => parent === this.tree.root.pid);
       if (send(warning.signal, script)) this.owner.note({ type: "warned", task: this.index });
     }
   }
