@@ -53,6 +53,7 @@ export const oar: Scheduler<OarOptions> = {
     arrays: { firstIndex: 1, minSize: 2, maxParallel: false },
     dependencies: ["any"],
     delayedStart: false,
+    environmentOnDisk: true,
   },
   runtime,
   render,

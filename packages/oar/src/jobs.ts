@@ -20,14 +20,12 @@ export function listedJobs(
     const places = placesOf(record);
     const allocations = places.length > 0 ? allocate(places, options) : namedHosts(record);
     const gpus = allocations.reduce((sum, each) => sum + (each.gpus ?? 0), 0);
-    return {
-      ...requestOf(record, options),
-      ...report,
-      ...(record.project && record.project !== "default" && { account: record.project }),
-      ...(allocations.length > 0 && { hosts: allocations, nodes: allocations.length }),
-      ...(places.length > 0 && { cpus: places.length }),
-      ...(gpus > 0 && { gpus }),
-    };
+    const job: ListedJob = Object.assign(requestOf(record, options), report);
+    if (record.project && record.project !== "default") job.account = record.project;
+    if (allocations.length > 0) Object.assign(job, { hosts: allocations, nodes: allocations.length });
+    if (places.length > 0) job.cpus = places.length;
+    if (gpus > 0) job.gpus = gpus;
+    return job;
   });
 }
 
@@ -40,8 +38,9 @@ export function foldWaiting(jobs: readonly ListedJob[]): ListedJob[] {
     if (!groups.get(key)?.push(job)) groups.set(key, [job]);
   }
   return [...groups.values()].map((group) => {
-    const { taskIndex, aliases, stdoutPath, stderrPath, ...shared } = group[0] as ListedJob;
-    if (group.length === 1) return group[0] as ListedJob;
+    const [first] = group as [ListedJob];
+    if (group.length === 1) return first;
+    const { taskIndex, aliases, stdoutPath, stderrPath, ...shared } = first;
     const taskRanges: NonNullable<ListedJob["taskRanges"]> = [];
     for (const index of group.map((job) => job.taskIndex ?? 0).sort((a, b) => a - b)) {
       const open = taskRanges.at(-1);

@@ -60,6 +60,7 @@ export const sge: Scheduler<SgeOptions> = {
     arrays: { firstIndex: 1, maxParallel: true },
     dependencies: ["any"],
     delayedStart: true,
+    environmentOnDisk: true,
   },
   runtime,
   render,

@@ -43,7 +43,10 @@ export function describeHost(
   const value = (name: string, source = "") =>
     instances.map(({ resources }) => resources.get(name)).find((each) => each?.source.startsWith(source))
       ?.value;
-  const cpus = countSlots(instances, readNumber(value("slots", "hc")), readNumber(value("num_proc")));
+  const [limit, left, processors] = [capacity?.get("slots"), value("slots", "hc"), value("num_proc")].map(
+    readNumber,
+  );
+  const cpus = countSlots(instances, { limit, left, processors });
   const closures = instances.map(closureOf);
   const available = closures.includes(undefined);
   const closure = CLOSURES.findLast((each) => closures.includes(each));
@@ -78,15 +81,20 @@ export function describeHost(
   };
 }
 
-/** Queues overlap, so their slots do not add up. A host's own limit shows only as what is left of it. */
-function countSlots(instances: readonly QueueInstance[], left?: number, processors = 0) {
+/** Queues overlap, so their slots do not add up. qstat shows a host's own limit only as what is left of it. */
+function countSlots(
+  instances: readonly QueueInstance[],
+  {
+    limit,
+    left = Number.POSITIVE_INFINITY,
+    processors = 0,
+  }: Partial<Record<"limit" | "left" | "processors", number>>,
+) {
   const used = instances.reduce((sum, { usedSlots }) => sum + usedSlots, 0);
   const offered = instances.reduce((sum, { slots }) => sum + slots, 0);
   const largest = Math.max(...instances.map(({ slots }) => slots));
-  return {
-    total: left === undefined ? Math.max(largest, Math.min(offered, processors), used) : used + left,
-    used,
-  };
+  const usable = Math.min(Math.max(largest, Math.min(offered, processors)), used + left);
+  return { total: Math.max(limit ?? usable, used), used };
 }
 
 function explain(instances: readonly QueueInstance[]): string | undefined {

@@ -1,10 +1,10 @@
 import type { Host, JobQuery, QueryResult } from "@hpc/core";
 import { runKey, searchHistory } from "./accounting.ts";
 import { chunks, explainFailure, type Run } from "./commands.ts";
-import { type JobDetails, parseDetails, rowsOf } from "./details.ts";
+import { type JobDetails, parseDetails, placesOf, rowsOf } from "./details.ts";
 import type { SgeOptions } from "./options.ts";
 import { parseListing, type QueueRow } from "./qstat.ts";
-import { reportOfRecord, reportOfRow } from "./reports.ts";
+import { reportOfRecord, reportOfRow, withoutGaps } from "./reports.ts";
 import { GARBLED } from "./survey.ts";
 import { expandTasks, readIds, spellingsFor, taskKey } from "./tasks.ts";
 import { matcherOf, missingFrom, selectorOf, toWanted, type Wanted } from "./wanted.ts";
@@ -65,9 +65,11 @@ export async function query(
     ...history.records.flatMap(
       (record) => (!inQueue.has(runKey(record)) && reportOfRecord(record, options)) || [],
     ),
-    ...current.map((row) =>
-      reportOfRow(row, { details: detailsById.get(row.id), fitsNowhere: misfits.has(row.id) }, options),
-    ),
+    ...current.map((row) => {
+      const job = detailsById.get(row.id);
+      const report = reportOfRow(row, { details: job, fitsNowhere: misfits.has(row.id) }, options);
+      return job ? { ...report, ...withoutGaps(placesOf(job, row.taskIndex)) } : report;
+    }),
   ];
   const spellings = readIds(queries.flatMap(({ schedulerJobId }) => schedulerJobId ?? []));
   for (const job of jobs) {

@@ -1,5 +1,5 @@
 import type { JobReport } from "@hpc/core";
-import { type JobDetails, placesOf } from "./details.ts";
+import type { JobDetails } from "./details.ts";
 import { endingOf } from "./endings.ts";
 import { DEFAULTS, type SgeOptions } from "./options.ts";
 import type { AccountingRecord } from "./qacct.ts";
@@ -13,14 +13,13 @@ export function reportOfRow(
   { details, fitsNowhere = false }: { details?: JobDetails; fitsNowhere?: boolean },
   options: SgeOptions,
 ): JobReport {
-  return withoutGaps({
-    ...factsOf(row, options),
-    ...standingOf(row, details, fitsNowhere),
-    ...(details && placesOf(details, row.taskIndex)),
+  const own = {
     rawState: row.state,
     submittedAt: row.submittedAt ?? details?.submittedAt,
     command: details?.command,
-  });
+  };
+  // A second spread in one literal is slow, and a survey has many rows.
+  return withoutGaps(Object.assign(factsOf(row, options), standingOf(row, details, fitsNowhere), own));
 }
 
 /** Null for a run that Grid Engine followed with another. */
@@ -73,5 +72,7 @@ function factsOf(record: JobRecord, options: SgeOptions) {
 }
 
 export function withoutGaps<Value extends object>(value: Value): Value {
-  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as Value;
+  const kept = {} as Value;
+  for (const key in value) if (value[key] !== undefined) kept[key] = value[key];
+  return kept;
 }

@@ -121,6 +121,7 @@ test.skipIf(!snapshot)("another site's 308 queue instances, against counts of it
   const sum = (numbers) => numbers.reduce((a, b) => a + Number(b), 0);
   expect(nodes).toHaveLength(new Set(text.match(/(?<=@)[^<]*(?=<\/name>)/g)).size);
   expect(partitions).toHaveLength(20);
+  expect(sum(nodes.map(({ cpus }) => cpus.total))).toBe(17 * 24);
   expect(sum(nodes.map(({ cpus }) => cpus.used))).toBe(sum(text.match(/(?<=<slots_used>)\d+/g)));
   expect(`${partitions[0].name} ${partitions[0].maxTime}`).toBe("alice 7d");
   expect(["RUNNING", "QUEUED"].map((state) => jobs.filter((each) => each.state === state).length)).toEqual([

@@ -45,10 +45,13 @@ export function describeJobs(
   detailsById: ReadonlyMap<string, JobDetails>,
   options: SgeOptions,
 ): ListedJob[] {
-  const tasks = rows.flatMap(({ tasks, ...row }): FullListing["rows"] => {
+  const tasks = rows.flatMap((row): FullListing["rows"] => {
+    const { tasks } = row;
     if (!tasks) return [row];
     const isFolded = !row.share && tasks.some(({ first, last }) => tasks.length > 1 || first < last);
-    return isFolded ? [{ ...row, tasks }] : expandTasks(tasks).map((taskIndex) => ({ ...row, taskIndex }));
+    return isFolded
+      ? [row]
+      : expandTasks(tasks).map((taskIndex) => ({ ...row, tasks: undefined, taskIndex }));
   });
   return groupBy(tasks, (row) => (row.share ? taskKey(row) : row)).map((group) => {
     const [row] = group;
@@ -62,21 +65,19 @@ export function describeJobs(
     const taskIndex = row.tasks
       ? [...(details?.tasks.keys() ?? [])].find((index) => hasTask(row.tasks ?? [], index))
       : row.taskIndex;
-    const { cwd, stdoutPath, stderrPath, ...report } = reportOfRow(
-      { ...row, slots, taskIndex },
-      { details },
-      options,
-    );
+    const report = reportOfRow({ ...row, slots, taskIndex }, { details }, options);
     const [only, second] = hosts;
     if (only && !second && report.gpus) only.gpus = report.gpus;
-    return withoutGaps({
-      ...report,
-      taskIndex: row.taskIndex,
-      taskRanges: row.tasks,
-      account: details && accountOf(details, options),
-      priority: row.priority,
-      ...(only && { hosts, nodes: hosts.length }),
-    });
+    return withoutGaps(
+      Object.assign(report, {
+        taskIndex: row.taskIndex,
+        taskRanges: row.tasks,
+        account: details && accountOf(details, options),
+        priority: row.priority,
+        hosts: only && hosts,
+        nodes: only && hosts.length,
+      }),
+    );
   });
 }
 

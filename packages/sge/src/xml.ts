@@ -1,4 +1,4 @@
-import { XMLParser, XMLValidator } from "fast-xml-parser";
+// qstat writes only elements, attributes and text. An XML library reads a large cluster's several times slower.
 
 export interface Element {
   tag: string;
@@ -7,34 +7,46 @@ export interface Element {
   children: Element[];
 }
 
-type Parsed = Record<string, unknown>;
+/** Text, and the tag that follows it. */
+const PIECE = /([^<]*)<(\/?)([A-Za-z_][\w:.-]*)((?:\s+[\w:.-]+=(?:"[^"<]*"|'[^'<]*'))*)\s*(\/?)>/y;
+const ATTRIBUTE = /([\w:.-]+)=(?:"([^"]*)"|'([^']*)')/g;
+const MAX_DEPTH = 100;
 
 const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
 
 /** The element `root` in a command's output, whatever a site prints around it. Null if it is cut off or garbled. */
 export function parseXml(output: string, root: string): Element | null {
-  const [start, end] = [output.indexOf(`<${root}`), output.lastIndexOf(`</${root}>`)];
-  if (start < 0 || end < start) return null;
-  const xml = `${output.slice(start, end)}</${root}>`;
-  if (XMLValidator.validate(xml) !== true) return null;
-  const parser = new XMLParser({
-    preserveOrder: true,
-    ignoreAttributes: false,
-    attributeNamePrefix: "",
-    parseTagValue: false,
-    // The parser caps the number of entities, which a long queue would pass.
-    processEntities: false,
-  });
-  try {
-    return toElements(parser.parse(xml))[0] ?? null;
-  } catch {
-    return null;
+  const start = output.indexOf(`<${root}`);
+  const open: Element[] = [];
+  PIECE.lastIndex = start;
+  for (
+    let piece = start >= 0 && PIECE.exec(output);
+    piece && open.length < MAX_DEPTH;
+    piece = PIECE.exec(output)
+  ) {
+    const [, text = "", isClosing, tag = "", attributes, isEmpty] = piece;
+    const parent = open.at(-1);
+    if (!isClosing) {
+      const element = { tag, attributes: readAttributes(attributes), text: "", children: [] };
+      parent?.children.push(element);
+      if (!isEmpty) open.push(element);
+      continue;
+    }
+    if (parent?.tag !== tag) return null;
+    if (parent.children.length === 0) parent.text = decode(text.trim());
+    open.pop();
+    if (open.length === 0) return tag === root ? parent : null;
   }
+  return null;
 }
 
 /** Every element with this tag, at any depth. Versions differ in how they wrap the items of a list. */
-export function findAll(elements: readonly Element[], tag: string): Element[] {
-  return elements.flatMap((element) => (element.tag === tag ? element : findAll(element.children, tag)));
+export function findAll(elements: readonly Element[], tag: string, found: Element[] = []): Element[] {
+  for (const element of elements) {
+    if (element.tag === tag) found.push(element);
+    else findAll(element.children, tag, found);
+  }
+  return found;
 }
 
 export function textOf(elements: readonly Element[], tag: string): string | undefined {
@@ -52,19 +64,11 @@ export function itemsOf(list: readonly Element[], key: string): Element[][] {
   return items;
 }
 
-function toElements(nodes: readonly Parsed[]): Element[] {
-  return nodes.flatMap((node) => {
-    const tag = Object.keys(node).find((key) => key !== ":@");
-    const content = tag && node[tag];
-    if (!tag || !Array.isArray(content)) return [];
-    const text = decode(content.map((child: Parsed) => child["#text"] ?? "").join(""));
-    return {
-      tag,
-      attributes: (node[":@"] ?? {}) as Element["attributes"],
-      text,
-      children: toElements(content),
-    };
-  });
+function readAttributes(text = ""): Element["attributes"] {
+  const attributes: Record<string, string> = {};
+  for (const [, name = "", double, single = ""] of text ? text.matchAll(ATTRIBUTE) : [])
+    attributes[name] = double ?? single;
+  return attributes;
 }
 
 /** Son of Grid Engine writes `<` as `%lt;`. */
