@@ -14,8 +14,10 @@ import {
 } from "@hpc/core";
 import type { Preset } from "@hpc/topology";
 import type { ClientOptions, PortableSettings } from "./api.ts";
-import type { Engine } from "./engine/engine.ts";
+import { shared } from "./engine/capacity.ts";
+import { clusterOf, type Engine } from "./engine/engine.ts";
 import type { Target } from "./folder/record.ts";
+import { canonical } from "./folder/requests.ts";
 import { readTargets } from "./notify/given.ts";
 import type { Target as NotifyTarget } from "./notify/targets.ts";
 import { overlay, presetFor } from "./preset.ts";
@@ -90,13 +92,19 @@ export async function destinationOf(
 }
 
 /** The same destination, with what the scheduler can learn of its site. */
-export async function probed({ registry }: Engine, destination: Destination): Promise<Destination> {
+export async function probed(engine: Engine, destination: Destination): Promise<Destination> {
   const { target, host } = destination;
-  const scheduler = await registry.scheduler(target.scheduler);
-  const options = await scheduler.probe?.(validate(scheduler.optionsSchema, target.options), host);
-  return options
-    ? { ...destination, target: { ...target, options: JSON.parse(JSON.stringify(options)) } }
-    : destination;
+  const cluster = await clusterOf(engine, target);
+  const { scheduler } = cluster;
+  if (!scheduler.probe) return destination;
+  let own: Promise<unknown> | undefined;
+  const probe = () => (own ??= scheduler.probe?.(cluster.options, host));
+  // Only a probe that learnt something serves other processes: after a failure, each asks for itself.
+  const learnt = await shared(engine, cluster, "probe", async () =>
+    canonical(await probe()) === canonical(target.options) ? null : probe(),
+  );
+  const options = JSON.parse(JSON.stringify(learnt ?? (await probe())));
+  return { ...destination, target: { ...target, options } };
 }
 
 /** JSON from which another process makes a client that submits to the same place in the same way. */

@@ -1,3 +1,4 @@
+import { fields } from "@hpc/core";
 import { expect, it } from "vitest";
 import { createSite } from "./model/site.ts";
 
@@ -233,5 +234,21 @@ it("puts logs in a folder that is named as one, expands ~, and refuses a log tha
     await expect(client.submit(job({}, { stdout: "/dev/stdout" }))).rejects.toThrow(
       "stdout: /dev/stdout is no place",
     );
+  });
+});
+
+it("shares what a probe learnt between processes, but not its failure", async () => {
+  const { clock, cluster, play, spawn } = createSite();
+  const replies = [new Error("no contact"), {}, { unit: "MB" }];
+  const probe = async () => (replies[0] instanceof Error ? Promise.reject(replies.shift()) : replies.shift());
+  const optionsSchema = fields.object({ unit: fields.text().optional() });
+  const plugins = [{ ...cluster.scheduler(async () => {}), name: "probed", optionsSchema, probe }];
+  const options = async () =>
+    (await spawn({ plugins, scheduler: "probed" }).client.settings()).schedulerOptions;
+  await play(async () => {
+    await expect(options()).rejects.toThrow("no contact");
+    expect(await options()).toEqual({});
+    await clock.sleep(61_000);
+    expect(await Promise.all([options(), options(), options()])).toEqual(Array(3).fill({ unit: "MB" }));
   });
 });

@@ -1,22 +1,22 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { ConfigError, createRegistry, type Scheduler } from "@hpc/core";
+import { ConfigError, createRegistry, type Plugin, type Scheduler } from "@hpc/core";
 import type { Client } from "../api.ts";
 import { createClientFromProfile } from "../config/client.ts";
 import { findModule } from "../config/find-module.ts";
 import { loadConfig } from "../config/load.ts";
 
 const SCOPE = "@hpc";
-const KEYWORD = "hpc-scheduler";
+const KEYWORDS = ["hpc-scheduler", "hpc-notifier"];
 
-/** By the scheduler packages that they have, so that the functions of a project share one client and its polls. */
+/** By the packages that they have, so that the functions of a project share one client and its polls. */
 const clients = new Map<string, Promise<Client>>();
 const packagesByFolder = new Map<string, string[]>();
 
-/** A client set up as `hpc` would be, with the scheduler packages that `module` could import. */
+/** A client set up as `hpc` would be, with the schedulers and notifiers that `module` could import. */
 export function defaultClient(module: string): Promise<Client> {
   const folder = dirname(module);
-  const packages = packagesByFolder.get(folder) ?? schedulerPackages(folder).sort();
+  const packages = packagesByFolder.get(folder) ?? ourPackages(folder).sort();
   packagesByFolder.set(folder, packages);
   const key = packages.join();
   const client =
@@ -30,27 +30,27 @@ export function defaultClient(module: string): Promise<Client> {
 }
 
 async function connect(packages: readonly string[], folder: string): Promise<Client> {
-  if (!packages.length && !(await loadConfig({})).plugins.length) {
+  const modules = await Promise.all(
+    packages.map(async (name) => import(await findModule(name, [folder], process.env))),
+  );
+  const exported = modules.flatMap((exports) => Object.values<Partial<Scheduler & Plugin> | null>(exports));
+  const registry = createRegistry(exported.filter((each) => each?.connect ?? each?.notifiers) as Plugin[]);
+  if (!registry.schedulerNames.length && !(await loadConfig({})).plugins.length) {
     throw new ConfigError(
       `No scheduler package is installed for ${folder}. Install yours (npm install ${SCOPE}/SCHEDULER), or pass a client: submit(argument, { client }).`,
     );
   }
-  const modules = await Promise.all(
-    packages.map(async (name) => import(await findModule(name, [folder], process.env))),
-  );
-  const schedulers = modules.flatMap((exports) => Object.values<Partial<Scheduler> | null>(exports));
-  const registry = createRegistry(schedulers.filter((each): each is Scheduler => Boolean(each?.connect)));
   const client = await createClientFromProfile({ registry });
   client.on("warning", ({ message }) => process.emitWarning(message));
   return client;
 }
 
-function schedulerPackages(folder: string): string[] {
+function ourPackages(folder: string): string[] {
   const root = join(folder, "node_modules");
   const here = orNone(() => readdirSync(join(root, SCOPE)))
     .map((name) => `${SCOPE}/${name}`)
-    .filter((name) => keywordsOf(join(root, name)).includes(KEYWORD));
-  return folder === dirname(folder) ? here : [...new Set([...here, ...schedulerPackages(dirname(folder))])];
+    .filter((name) => keywordsOf(join(root, name)).some((word) => KEYWORDS.includes(word)));
+  return folder === dirname(folder) ? here : [...new Set([...here, ...ourPackages(dirname(folder))])];
 }
 
 function keywordsOf(folder: string): string[] {
