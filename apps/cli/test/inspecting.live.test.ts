@@ -37,7 +37,7 @@ describeLive("ssh", "inside a job, from a laptop", () => {
       writeFileSync(laptop.far("go"), "");
       await laptop.run(["wait", id]);
       const [, row] = (await laptop.run(["usage", id, "--csv"])).stdout.split("\n");
-      expect(row).toContain(String.raw`,"'=cmd|""a"",b;'+1",hpclab,SUCCEEDED,`);
+      expect(row).toContain(`,"'=cmd|""a"",b;'+1",hpclab,SUCCEEDED,`);
     });
   });
 });

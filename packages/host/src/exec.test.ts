@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Duration, type Host } from "@hpc/core";
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { HOSTS } from "../test/hosts.ts";
-import { hasCommand, withTracing } from "./index.ts";
+import { createLocalHost, hasCommand, withTracing } from "./index.ts";
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "hpc-exec-")));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -99,4 +99,16 @@ describe.each(HOSTS)("$name", ({ create }) => {
     const result = await withTracing(host, (trace) => traces.push(trace)).exec("echo", ["a"]);
     expect(traces).toEqual([{ command: "echo", args: ["a"], milliseconds: expect.any(Number), result }]);
   });
+});
+
+test("a command on this process's own streams ends as it would in a shell", async () => {
+  const { interact } = createLocalHost();
+  const listeners = process.listenerCount("SIGTERM");
+  expect(await interact("sh", ["-c", 'exit "$CODE"'], { env: { CODE: "3" } })).toEqual({
+    outcome: "exited",
+    exitCode: 3,
+  });
+  expect(await interact("sh", ["-c", "kill -9 $$"])).toEqual({ outcome: "exited", exitCode: 137 });
+  expect(await interact("no-such-program", [])).toMatchObject({ outcome: "not-started" });
+  expect(process.listenerCount("SIGTERM")).toBe(listeners);
 });

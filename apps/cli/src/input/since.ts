@@ -9,9 +9,8 @@ export function readSince(text: string | undefined, now = new Date()): Date | un
   if (text === undefined) return undefined;
   const time = timeIn(text.trim(), now);
   if (time && time <= now) return time;
-  const problem = time && time > now ? "is in the future" : "is not a time";
   throw new SpecError(
-    `${JSON.stringify(text)} ${problem}. Write it like 12h, 7d, 09:00, 2026-03-01 or 2026-03-01T09:00.`,
+    `${JSON.stringify(text)} is not a time in the past. Write it like 12h, 7d, 09:00, 2026-03-01 or 2026-03-01T09:00.`,
     {
       place: "--since",
     },

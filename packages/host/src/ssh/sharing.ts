@@ -22,7 +22,14 @@ export interface Route {
 }
 
 /** What an interactive user's config may ask for, and would spoil a channel. */
-const PLAIN = ["RemoteCommand=none", "ClearAllForwardings=yes", "ForwardX11=no", "PermitLocalCommand=no"];
+const PLAIN = ["ClearAllForwardings=yes", "ForwardX11=no", "PermitLocalCommand=no"];
+/** The same, but an older ssh refuses these names, so each is given only to one that lists it. */
+const PLAIN_IF_KNOWN = [
+  "RemoteCommand=none",
+  "SessionType=default",
+  "StdinNull=no",
+  "ForkAfterAuthentication=no",
+];
 
 /** Adds to the user's own settings only what they leave unset. Of a repeated option, ssh keeps the first. */
 export async function planRoute(alias: string, sshArgs: readonly string[]): Promise<Route> {
@@ -38,9 +45,14 @@ export async function planRoute(alias: string, sshArgs: readonly string[]): Prom
     new RegExp(`^${name} (?!(?:none|no|false|0)$)(.*)$`, "m").exec(result.stdout)?.[1];
   const stem = `${privateFolder(alias)}/${createHash("sha256").update(result.stdout).digest("hex").slice(0, 16)}`;
   const canAsk = hasTerminal() || Boolean(process.env.SSH_ASKPASS);
+  const known = PLAIN_IF_KNOWN.filter((option) =>
+    new RegExp(`^${option.split("=")[0]} `, "im").test(result.stdout),
+  );
+  // ssh has expanded the path's tokens, and would do so again.
+  const socket = (setting("controlpath") ?? stem).replaceAll("%", "%%");
   const command = (...options: (string | false)[]) => [
     ...sshArgs,
-    ...[...PLAIN, `ControlPath="${setting("controlpath") ?? stem}"`, ...options].flatMap((option) =>
+    ...[...PLAIN, ...known, `ControlPath="${socket}"`, ...options].flatMap((option) =>
       option ? ["-o", option] : [],
     ),
   ];

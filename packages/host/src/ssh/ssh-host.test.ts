@@ -184,3 +184,12 @@ test("a host that is down is tried again after a short back-off", async () => {
   advanceClock(1001);
   expect(await host.stat("/")).toMatchObject({ isDirectory: true });
 });
+
+test("settings that would spoil the channel are overruled only for an ssh that knows them", async () => {
+  const site = createSite();
+  site.put("config", "stdinnull yes\nremotecommand tmux attach\ncontrolpath /sockets/100%-big\n");
+  await site.connect().info();
+  expect(site.logins()[0]).toContain(
+    '-o RemoteCommand=none -o StdinNull=no -o ControlPath="/sockets/100%%-big"',
+  );
+});

@@ -71,7 +71,8 @@ export async function entryTo({ place, address }: RunningJob, request: EntryRequ
   const answer = await place.connection.enter?.(address, request);
   if (answer?.outcome === "answered") return answer;
   throw new SchedulerError(
-    answer?.message ?? `The scheduler ${place.scheduler.name} has no way to run a command inside a job.`,
+    answer?.message ??
+      `The scheduler ${place.scheduler.name} has no way to run a command inside a job. hpc usage shows what the job uses.`,
   );
 }
 
