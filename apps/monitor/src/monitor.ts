@@ -126,7 +126,9 @@ async function sourceOf(
 function findRow({ work, snapshot, jobs, replay }: State, name: string): string {
   const { rows } = listJobs(work, snapshot, { ...jobs.query, everyone: true, limit: null });
   const exact = rows.find(({ id, job }) => id === name || job?.schedulerJobId === name);
-  const near = rows.filter(({ id, entries }) => !entries && (id.startsWith(name) || id.endsWith(`-${name}`)));
+  const near = rows.filter(
+    ({ id, target }) => target.kind !== "listed" && (id.startsWith(name) || id.endsWith(`-${name}`)),
+  );
   const row = exact ?? (near.length === 1 ? near[0] : undefined);
   // In a replay it may be still to come.
   if (row || replay) return row?.id ?? name;

@@ -22,7 +22,7 @@ export async function advanceFlows(flags: CommonFlags): Promise<void> {
   );
 }
 
-async function siteOptions({ scheduler, profile, host, debug }: CommonFlags): Promise<SiteOptions> {
+export async function siteOptions({ scheduler, profile, host, debug }: CommonFlags): Promise<SiteOptions> {
   const beside = (name: string) => fileURLToPath(new URL(name, import.meta.url));
   const onCommand = debug ? (await import("../output/trace.ts")).printTrace : undefined;
   return {

@@ -1,15 +1,13 @@
-import { fileURLToPath } from "node:url";
 import { createClient } from "@hpc/client";
 import { loadConfig } from "@hpc/client/config";
 import { Duration, SpecError } from "@hpc/core";
 import { type Origin, openMonitor, VIEWS } from "@hpc/monitor";
 import { openSavedCluster, parseReplayTime } from "@hpc/monitoring";
-import type { SiteOptions } from "@hpc/workflow";
 import { readChoice, readCount, readLength } from "../input/values.ts";
 import type { Action, CommonFlags } from "../invocation.ts";
 import { printResult, warn } from "../output/terminal.ts";
-import { builtinRegistry } from "../registry.ts";
-import { clientOptions, loadProfile, programOptions } from "../session.ts";
+import { clientOptions, loadProfile } from "../session.ts";
+import { siteOptions } from "./flow.ts";
 
 interface Flags {
   view?: string;
@@ -80,20 +78,9 @@ async function originOf(flags: CommonFlags & Flags): Promise<Origin> {
     };
   }
   const client = createClient(clientOptions(flags, profile));
-  return window ? { kind: "replay", client, ...window } : { kind: "live", client, site: siteOptions(flags) };
-}
-
-function siteOptions(flags: CommonFlags): SiteOptions {
-  const { scheduler, profile, host } = flags;
-  const jobProgram = [fileURLToPath(new URL("hpc.js", import.meta.url)), "flow", "in-job"];
-  return {
-    registry: builtinRegistry,
-    scheduler,
-    profile,
-    host,
-    jobProgram,
-    clientOptions: programOptions(flags),
-  };
+  return window
+    ? { kind: "replay", client, ...window }
+    : { kind: "live", client, site: await siteOptions(flags) };
 }
 
 function readWindow([time = "", length, ...rest]: readonly string[]) {

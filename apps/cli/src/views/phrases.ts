@@ -1,7 +1,10 @@
-import type { AttemptStatus, JobStatus, Resources, TaskCounts } from "@hpc/client";
-import { Duration, isTerminal, JOB_STATES, type JobState, Memory } from "@hpc/core";
+import type { AttemptStatus, JobStatus, TaskCounts } from "@hpc/client";
+import { isTerminal, JOB_STATES, type JobState } from "@hpc/core";
+import { flowed, inWords, joined } from "@hpc/monitor/text/phrases";
 import { type Span, type Tone, toned } from "../output/style.ts";
 import { ago, clock, roughLength } from "./time.ts";
+
+export { counted, flowed, inWords, joined, memoryText, resourcesText } from "@hpc/monitor/text/phrases";
 
 const TONES: Record<JobState, Tone> = {
   CREATED: "yellow",
@@ -17,39 +20,6 @@ const TONES: Record<JobState, Tone> = {
 
 export function stateSpan(state: JobState, text: string = state): Span {
   return toned(TONES[state], text);
-}
-
-/** A state or a cause, for use in a sentence. */
-export function inWords(name: string): string {
-  return name.toLowerCase().replaceAll("_", " ").replace("gpu", "GPU");
-}
-
-/** A reason may quote several lines of a scheduler's. Here they become one. */
-export function flowed(text: string | null): string {
-  return (text ?? "")
-    .trim()
-    .split("\n")
-    .map((line) => line.trim())
-    .join(" ");
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-export function memoryText(bytes: number): string {
-  return Memory.bytes(bytes).toRoundedString();
-}
-
-/** `8 CPUs, 32G, 2h` */
-export function resourcesText({ nodes, cpus, gpus, memoryBytes, memoryPer, timeSeconds }: Resources): string {
-  return joined([
-    nodes && nodes > 1 && counted(nodes, "node"),
-    cpus && counted(cpus, "CPU"),
-    gpus && counted(gpus, "GPU"),
-    memoryBytes && `${memoryText(memoryBytes)}${memoryPer === "cpu" ? " per CPU" : ""}`,
-    timeSeconds && Duration.seconds(timeSeconds).toString(),
-  ]);
 }
 
 /** `2 running, 998 succeeded` */
@@ -80,9 +50,4 @@ export function outageText({ scheduler, host, outage }: JobStatus, now: number):
     outage &&
     `${scheduler}${host ? ` on ${host}` : ""} is not answering, so this is what was known ${ago(outage.knownAt, now)}. ${flowed(outage.message)}`
   );
-}
-
-/** The parts that are there, with commas between. */
-export function joined(parts: readonly (string | number | boolean | null | undefined)[]): string {
-  return parts.filter(Boolean).join(", ");
 }

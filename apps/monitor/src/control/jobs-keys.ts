@@ -96,7 +96,8 @@ export function withQuery(state: State, change: Partial<JobQuery>): State {
 /** `after`, with the cursor on the row that it was on, wherever that has gone. */
 export function keepingRow(before: State, after: State): State {
   const key = jobsLayout(before).row?.key;
-  if (key === undefined) return after;
+  // Until our own jobs have come, the first row is a matter of chance.
+  if (key === undefined || !before.work) return after;
   const { list, height, isOpen } = jobsLayout(after);
   const cursor = list.rows.findIndex((row) => row.key === key);
   if (cursor < 0) return isOpen ? withJobs(after, { layout: "split", scroll: 0 }) : after;

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Snapshot } from "@hpc/monitoring";
 import type { ConfigReading } from "../config/file.ts";
 import { assignBadges } from "../model/badges.ts";
@@ -78,8 +79,13 @@ function heed(state: State, event: Exclude<Event, { type: "key" }>): State {
         badges: assignBadges(users, state.badges),
       });
     }
-    case "work":
-      return keepingRow(state, { ...state, work: event.work, workAt: state.now, faults: fault("work") });
+    case "work": {
+      const next = { ...state, workAt: state.now, faults: fault("work") };
+      // What is unchanged keeps its identity, so that nothing is laid out again.
+      return isDeepStrictEqual(event.work, state.work)
+        ? next
+        : keepingRow(state, { ...next, work: event.work });
+    }
     case "details":
       return { ...state, details: { key: event.key, value: event.details } };
     case "config":

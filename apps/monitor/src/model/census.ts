@@ -1,9 +1,10 @@
 import { isTerminal } from "@hpc/core";
-import type { Capacity, NodeStatus, QueueEntry, Snapshot } from "@hpc/monitoring";
+import type { NodeStatus, QueueEntry, Snapshot } from "@hpc/monitoring";
 import { widest } from "../text/width.ts";
 import { assignBadges } from "./badges.ts";
 import { memo } from "./memo.ts";
 import { sortedBy } from "./order.ts";
+import { totalsOf } from "./totals.ts";
 
 export interface JobCounts {
   running: number;
@@ -63,17 +64,19 @@ export const censusOf = memo((snapshot: Snapshot) => {
     }
   }
 
-  const queues: QueueCounts[] = [
+  const unsorted: QueueCounts[] = [
     ...partitions.map(({ name, available, jobs }) => ({ name, blocked: !available, ...jobs })),
     ...[...unlisted].map(([name, counts]) => ({ name, blocked: false, ...counts })),
   ];
+  const queues = sortedBy(unsorted, ({ running, queued }) => -((running ?? 0) + (queued ?? 0)));
+  const givenOn = ({ name }: NodeStatus) => tenants.get(name)?.reduce((sum, { cpus }) => sum + cpus, 0) ?? 0;
   const online = nodes.filter((node) => node.available);
   return {
     jobs,
     tenants,
     queues,
-    queueBadges: assignBadges(sortedBy(queues, (queue) => -(queue.running ?? 0)).map(({ name }) => name)),
-    /** The busiest first. */
+    queueBadges: assignBadges(queues.map(({ name }) => name)),
+    /** The busiest first, as with the queues. */
     users: sortedBy([...users.values()], (user) => -(user.cores * 2 ** 24 + user.running + user.queued)),
     userWidths: {
       name: widest([...users.keys()]),
@@ -86,14 +89,14 @@ export const censusOf = memo((snapshot: Snapshot) => {
       free: online.filter((node) => (node.cpus.free ?? Number(node.state === "idle")) > 0).length,
       idle: online.filter((node) => node.state === "idle").length,
     },
-    cpus: sum(nodes, "cpus"),
-    memoryBytes: sum(nodes, "memoryBytes"),
-    gpus: sum(nodes, "gpus"),
+    ...totalsOf(nodes),
     /** The most cores that the map draws for one node. */
-    mostCores: nodes.reduce((most, { name, cpus }) => {
-      const given = tenants.get(name)?.reduce((all, tenant) => all + tenant.cpus, 0);
-      return Math.max(most, cpus.total ?? 0, cpus.used ?? 0, given ?? 0);
-    }, 0),
+    mostCores: nodes.reduce(
+      (most, node) => Math.max(most, node.cpus.total ?? 0, node.cpus.used ?? 0, givenOn(node)),
+      0,
+    ),
+    /** Some cores are in use by jobs that the scheduler does not show. */
+    hasUnlisted: nodes.some((node) => (node.cpus.used ?? 0) > givenOn(node)),
   };
 });
 
@@ -104,23 +107,6 @@ function cpusOn({ hosts, resources }: QueueEntry, at: number): number {
   const { cpus = null, cores = null } = hosts[at] ?? {};
   const total = resources.cpus ?? hosts.length;
   return cpus ?? cores?.length ?? Math.floor(total / hosts.length) + Number(at < total % hosts.length);
-}
-
-function sum(nodes: readonly NodeStatus[], resource: "cpus" | "memoryBytes" | "gpus"): Capacity {
-  const add = (partOf: (capacity: Capacity) => number | null) =>
-    nodes.reduce<number | null>((total, node) => {
-      const part = partOf(node[resource]);
-      return part === null ? total : (total ?? 0) + part;
-    }, null);
-  return {
-    total: add(({ total }) => total),
-    used: add(({ used }) => used),
-    // One node's excess load makes no other node's idle cores busy.
-    active: add(({ active, used }) => (used === null ? active : Math.min(active ?? used, used))),
-    stranded: add(({ stranded }) => stranded),
-    free: add(({ free }) => free),
-    offline: add(({ offline }) => offline),
-  };
 }
 
 function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {

@@ -1,3 +1,4 @@
+import type { JobStatus } from "@hpc/client";
 import type { Snapshot } from "@hpc/monitoring";
 import { NO_WORK, type Work } from "../sources/source.ts";
 import { widthOf } from "../text/width.ts";
@@ -37,8 +38,8 @@ export const JOB_SORTS = {
   state: (row: JobRow) => GROUPS.indexOf(GROUP_OF[row.state]),
   newest: (row: JobRow) => -(row.submittedAt || 0),
   name: (row: JobRow) => naturalKey(row.name),
-  "time run": (row: JobRow) =>
-    row.state === "RUNNING" ? -(Date.now() - row.startedAt || 0) : -(row.finishedAt - row.startedAt || 0),
+  "time run": ({ state, startedAt, finishedAt }: JobRow) =>
+    (state === "RUNNING" ? startedAt - Number.MAX_SAFE_INTEGER : startedAt - finishedAt) || 0,
   partition: (row: JobRow) => row.partition ?? "",
 };
 
@@ -60,11 +61,13 @@ const merged = memo(
         .filter((job) => job.scheduler === snapshot?.scheduler)
         .flatMap((job) => [job, ...job.attempts].flatMap((each) => each.schedulerJobId?.split(",") ?? [])),
     );
-    const others = snapshot
-      ? listed(snapshot, everyone || focus !== null).filter(({ id }) => !ours.has(id))
-      : [];
+    const inQueue = snapshot ? listed(snapshot, everyone || focus !== null) : [];
+    const others = inQueue.filter(({ id }) => !ours.has(id));
+    const entries = new Map(inQueue.filter(({ id }) => ours.has(id)).map((row) => [row.id, row.entries]));
+    const entriesOf = (job: JobStatus) =>
+      job.scheduler === snapshot?.scheduler ? entries.get(job.schedulerJobId ?? "") : undefined;
     const inFocus = (row: JobRow) => row.id === focus || row.children?.some(({ id }) => id === focus);
-    const all = [...ownRows(work), ...others].filter((row) => focus === null || inFocus(row));
+    const all = [...ownRows(work, entriesOf), ...others].filter((row) => focus === null || inFocus(row));
     const rows = sortedBy(all, JOB_SORTS.newest).slice(0, limit ?? undefined);
 
     const counts = new Map<Group, number>();

@@ -35,6 +35,7 @@ export interface JobRow {
   estimatedStartAt: number;
   progress: Progress | null;
   job?: JobStatus;
+  /** What the scheduler lists of it. */
   entries?: readonly QueueEntry[];
   run?: RunStatus;
   step?: StepStatus;
@@ -47,11 +48,11 @@ const UNKNOWN = {
 };
 
 /** A row for each job and run of ours. A run's jobs go under it. */
-export function ownRows({ jobs, runs }: Work): JobRow[] {
-  const byId = new Map(jobs.map((job) => [job.id, job]));
+export function ownRows({ jobs, runs }: Work, entriesOf: (job: JobStatus) => JobRow["entries"]): JobRow[] {
+  const rows = new Map(jobs.map((job) => [job.id, { ...jobRow(job), entries: entriesOf(job) }]));
   const runIds = new Set<unknown>(runs.map(({ id }) => id));
-  const loose = jobs.filter((job) => !runIds.has(job.metadata.run));
-  return [...runs.map((run) => runRow(run, byId)), ...loose.map(jobRow)];
+  const loose = [...rows.values()].filter(({ job }) => !runIds.has(job?.metadata.run));
+  return [...runs.map((run) => runRow(run, rows)), ...loose];
 }
 
 /** A row for each job that the scheduler lists, with an array's tasks folded into one. */
@@ -105,7 +106,7 @@ function listedRow(entries: readonly QueueEntry[], takenAt: number): JobRow {
   };
 }
 
-function runRow(run: RunStatus, jobs: ReadonlyMap<string, JobStatus>): JobRow {
+function runRow(run: RunStatus, jobs: ReadonlyMap<string, JobRow>): JobRow {
   const { id, name, state, steps } = run;
   const count = (...states: StepStatus["state"][]) =>
     steps.filter((step) => states.includes(step.state)).length;
@@ -123,9 +124,9 @@ function runRow(run: RunStatus, jobs: ReadonlyMap<string, JobStatus>): JobRow {
   };
 }
 
-function stepRow(run: RunStatus, step: StepStatus, job: JobStatus | undefined): JobRow {
+function stepRow(run: RunStatus, step: StepStatus, job: JobRow | undefined): JobRow {
   const { total, succeeded, cached, failed, cancelled, running } = step.tasks;
-  const base = job ? jobRow(job) : UNKNOWN;
+  const base = job ?? UNKNOWN;
   return {
     ...base,
     ...{ key: `step ${run.id} ${step.name}`, id: step.jobIds.at(-1) ?? "", name: step.name, run, step },

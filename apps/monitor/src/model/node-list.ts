@@ -57,6 +57,10 @@ export function readNodeFilter(text: string): (row: NodeRow) => boolean {
   return (row) => groups.every(({ isNegated, tests }) => tests.some((test) => test(row)) !== isNegated);
 }
 
+export function withoutDomain(name: string): string {
+  return /^[\d.]+$/.test(name) ? name : name.replace(/\..*/, "");
+}
+
 function readWord(word: string): (row: NodeRow) => boolean {
   const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(word) ?? [];
   if (first) return ({ number }) => number >= Number(first) && number <= Number(last);
@@ -72,11 +76,10 @@ function readWord(word: string): (row: NodeRow) => boolean {
 }
 
 const labelled = memo((nodes: readonly NodeStatus[], rename: MonitorConfig["rename"]) => {
-  const hostOf = (name: string) => (/^[\d.]+$/.test(name) ? name : name.replace(/\..*/, ""));
-  const needsDomain = new Set(nodes.map(({ name }) => hostOf(name))).size < nodes.length;
+  const needsDomain = new Set(nodes.map(({ name }) => withoutDomain(name))).size < nodes.length;
   const named = nodes.map((node) => {
     const rule = rename?.findLast(({ match }) => match.test(node.name));
-    const plain = needsDomain ? node.name : hostOf(node.name);
+    const plain = needsDomain ? node.name : withoutDomain(node.name);
     return { node, label: printable((rule && node.name.replace(rule.match, rule.to)) || plain) };
   });
   return {

@@ -26,9 +26,11 @@ export function capacityBar(capacity: Capacity, width: number): Line {
   const spare = Math.max(0, reserved - (active ?? reserved));
   const idle = spare < total / width / 2 ? 0 : spare;
   const amounts = [reserved - idle, idle, stranded ?? 0, free ?? 0, offline ?? 0];
-  const unknown = total - amounts.reduce((sum, amount) => sum + amount);
+  const rest = total - amounts.reduce((sum, amount) => sum + amount);
   const segments = CAPACITY.map(([, glyph, style], at): Segment => [amounts[at] ?? 0, glyph, style]);
-  return bar([...segments, [unknown < 1 ? 0 : unknown, "?", INK.faint]], width);
+  const drawn = bar([...segments, [rest < 1 ? 0 : rest, "─", INK.faint]], width);
+  // One mark says that the rest is unknown. A row of them would drown the bar.
+  return drawn.map((span) => ({ ...span, text: span.text.replace("─", "?") }));
 }
 
 export function progressBar({ total, succeeded, failed, running }: Progress, width: number): Line {

@@ -2,11 +2,23 @@ import { bindingsOf } from "../control/bindings.ts";
 import { memo } from "../model/memo.ts";
 import { type State, VIEWS } from "../model/state.ts";
 import type { Work } from "../sources/source.ts";
-import { apart, clip, flow, type Line, lengthOf, line, slice, spaced, styled, wrap } from "../text/line.ts";
+import {
+  apart,
+  clip,
+  flow,
+  type Line,
+  lengthOf,
+  line,
+  type Style,
+  slice,
+  spaced,
+  styled,
+  wrap,
+} from "../text/line.ts";
 import { flowed } from "../text/phrases.ts";
 import { clock, roughLength } from "../text/time.ts";
 import { helpLines, keysText } from "./help.ts";
-import { bold, dim, filled, INK } from "./theme.ts";
+import { bold, dim, filled, INK, shaded } from "./theme.ts";
 
 /** An answer is at most half a minute old, unless the scheduler is slow to give the next. */
 const STALE_MS = 45_000;
@@ -27,7 +39,9 @@ export function drawHeader(state: State): Line {
   const { badge, place, time } = statusOf(state);
   const room = state.size.width - lengthOf(left) - 1;
   const spare = room - lengthOf(spaced("  ", [badge, time])) - 2;
-  return line(left, apart(null, spaced("  ", [badge, spare > 4 && clip(place, spare), time]), room));
+  return shaded(
+    line(left, apart(null, spaced("  ", [badge, spare > 4 && clip(place, spare), time]), room), " "),
+  );
 }
 
 /** What is shown and when it is from, for plain text. */
@@ -39,7 +53,7 @@ export function printHeader(state: State): Line {
 /** A line, or more for a message that needs them. They cover the foot of the view. */
 export function drawFooter(state: State): Line[] {
   const { dialog, notice, size } = state;
-  const alert = (text: string, style: object) =>
+  const alert = (text: string, style: Style) =>
     wrap(text, size.width - 2, style)
       .slice(0, MAX_ALERT_LINES)
       .map((each) => line(" ", each));
@@ -114,7 +128,7 @@ function hints(state: State): Line {
       return words ? [hint(binding.label ? keysText(binding) : (binding.keys[0] as string), words)] : [];
     });
   const width = state.size.width - 2;
-  return line(" ", apart(flow(offered, 2, width - lengthOf(always) - 2)[0], always, width));
+  return shaded(line(" ", apart(flow(offered, 2, width - lengthOf(always) - 2)[0], always, width), " "));
 }
 
 function hint(key: string, words: string): Line {

@@ -2,6 +2,7 @@ import type { AttemptStatus } from "@hpc/client";
 import type { Cause } from "@hpc/core";
 import { GROUP_OF } from "../model/job-list.ts";
 import type { JobRow } from "../model/job-rows.ts";
+import { withoutDomain } from "../model/node-list.ts";
 import type { State } from "../model/state.ts";
 import { fit, type Line, line, spaced, styled } from "../text/line.ts";
 import { countText } from "../text/numbers.ts";
@@ -35,21 +36,22 @@ export function progressCell(row: JobRow, { now, source }: State, barWidth: numb
   if (progress) {
     const { succeeded, failed, total } = progress;
     // The scheduler's list holds only the tasks that are left.
-    const count = row.entries ? `${total} left` : line(`${succeeded + failed}`, dim(`/${total}`));
+    const count =
+      row.target.kind === "listed" ? `${total} left` : line(`${succeeded + failed}`, dim(`/${total}`));
     return line(progressBar(progress, barWidth), " ", count);
   }
   if (GROUP_OF[state] === "queued") {
     const wait = row.estimatedStartAt - now;
-    if (wait >= 1000) return styled(INK.waiting, `starts in ${roughLength(wait)}`);
+    if (wait >= 1000) return styled(INK.waiting, `starts in ${calmLength(wait)}`);
     if (wait < 1000) return styled(INK.waiting, "starts soon");
-    return dim(row.submittedAt && source !== "saved" ? `waited ${roughLength(now - row.submittedAt)}` : "");
+    return dim(row.submittedAt && source !== "saved" ? `waited ${calmLength(now - row.submittedAt)}` : "");
   }
   const used = timeUsed(row, now);
   if (Number.isNaN(used)) return [];
   const limit = (resources?.timeSeconds ?? 0) * 1000;
-  if (!limit) return line(fit(null, barWidth), " ", roughLength(used));
+  if (!limit) return line(fit(null, barWidth), " ", calmLength(used));
   const style = state !== "RUNNING" ? INK.dim : used / limit < LATE ? INK.busy : INK.waiting;
-  return line(timeBar(used / limit, style, barWidth), " ", roughLength(used), dim(`/${roughLength(limit)}`));
+  return line(timeBar(used / limit, style, barWidth), " ", calmLength(used), dim(`/${roughLength(limit)}`));
 }
 
 /** What else is worth a glance: why it waits or failed, and its earlier attempts. */
@@ -66,15 +68,15 @@ export function noteCell(row: JobRow, now: number): Line {
   );
   return spaced(dim(", "), [
     group === "failed" && !progress && styled(INK.bad, (job && causeText(job)) || flowed(row.reason)),
-    isLate && styled(INK.waiting, `${roughLength(left)} left`),
+    isLate && styled(INK.waiting, `${calmLength(left)} left`),
     job && job.attempt > 1 && line(styled(INK.odd, `try ${job.attempt}`), causes && dim(`: ${causes}`)),
     active?.length ? dim(`at ${active.map(({ name }) => name).join(", ")}`) : null,
     !children && progress?.failed ? styled(INK.bad, `${countText(progress.failed)} failed`) : null,
     !children && progress?.running ? dim(`${countText(progress.running)} running`) : null,
     group === "queued" && dim(flowed(row.reason)),
     step?.tasks.cached && state !== "CACHED" ? dim(`${step.tasks.cached} cached`) : null,
-    group !== "queued" && row.finishedAt ? dim(`${roughLength(now - row.finishedAt)} ago`) : null,
-    state === "RUNNING" && !progress && dim(hostsText(row)),
+    group !== "queued" && row.finishedAt ? dim(`${calmLength(now - row.finishedAt)} ago`) : null,
+    state === "RUNNING" && !progress && !isLate && dim(hostsText(row)),
   ]);
 }
 
@@ -93,5 +95,14 @@ export function causeText(
 
 function hostsText({ entries }: JobRow): string {
   const hosts = entries?.[0]?.hosts ?? [];
-  return hosts.length > 1 ? `on ${counted(hosts.length, "node")}` : hosts[0] ? `on ${hosts[0].name}` : "";
+  return hosts.length > 1
+    ? `on ${counted(hosts.length, "node")}`
+    : hosts[0]
+      ? `on ${withoutDomain(hosts[0].name)}`
+      : "";
+}
+
+/** Past ten minutes the seconds are left out, so that a full list does not flicker. */
+export function calmLength(milliseconds: number): string {
+  return roughLength(milliseconds < 600_000 ? milliseconds : milliseconds - (milliseconds % 60_000));
 }

@@ -3,13 +3,13 @@ import type { Condition } from "@hpc/core";
 import { GROUP_OF } from "../model/job-list.ts";
 import type { JobRow } from "../model/job-rows.ts";
 import type { Details } from "../sources/source.ts";
-import { fit, flow, type Line, line, type Part, type Style, spaced, styled, wrap } from "../text/line.ts";
+import { fit, flow, type Line, line, type Style, spaced, styled, wrap } from "../text/line.ts";
 import { flowed, joined, memoryText, resourcesText } from "../text/phrases.ts";
 import { clock, roughLength } from "../text/time.ts";
 import { causeText, timeUsed } from "./job-cells.ts";
 import { dim, faint, INK, jobState } from "./theme.ts";
 
-const LABEL_WIDTH = 10;
+const LABEL_WIDTH = 11;
 const STATE_WIDTH = 12;
 const MAX_LISTED = 100;
 
@@ -35,7 +35,6 @@ export function drawDetails(row: JobRow, details: Details | null, now: number, w
     why: text(row.reason),
     starts: text(isQueued && row.estimatedStartAt ? `at about ${time(row.estimatedStartAt)}` : ""),
     try: text(row.remedy, INK.waiting),
-    warning: job?.warnings.flatMap((warning) => text(warning, INK.waiting)) ?? [],
     [row.children ? "steps" : "tasks"]: text(
       progress &&
         joined([
@@ -65,6 +64,7 @@ export function drawDetails(row: JobRow, details: Details | null, now: number, w
     command: text(job?.command),
     folder: text(job?.cwd ?? run?.runDir),
     scheduler: text(job && joined([`${job.scheduler} ${job.schedulerJobId ?? ""}`.trim(), job.host])),
+    warning: job?.warnings.flatMap((warning) => text(warning, INK.waiting)) ?? [],
     chosen: job?.notes.flatMap((note) => text(note)) ?? [],
   };
   return Object.entries(sections).flatMap(([label, lines]) =>
@@ -87,13 +87,10 @@ export function drawLog(details: Details | null, width: number, height: number, 
 function attempt(each: AttemptStatus, now: number, width: number): Line[] {
   const end = each.state === "RUNNING" ? now : Date.parse(each.finishedAt ?? "");
   const length = end - Date.parse(each.startedAt ?? "");
-  const facts: Part[] = [
-    styled(INK.bad, causeText(each)),
-    length >= 0 && `ran ${roughLength(length)}`,
-    dim(resourcesText(each.resources)),
-  ];
+  const verdict = jobState(each.state, causeText(each) || undefined);
+  const facts = [length >= 0 && roughLength(length), dim(resourcesText(each.resources))];
   return [
-    line(dim(`${each.attempt} `), fit(jobState(each.state), STATE_WIDTH), spaced(dim(" · "), facts)),
+    line(dim(`${each.attempt} `), spaced("  ", [verdict, ...facts])),
     ...wrap(each.action ?? "", width - 4, INK.dim).map((words, at) => line(dim(at ? "    " : "  → "), words)),
   ];
 }

@@ -51,7 +51,7 @@ export function placeText(position: Position, count: number, height: number): st
 
 /** A line across the screen, with a title set into it. */
 export function rule(title: Part, width: number): Line {
-  const start = line(faint("─ "), clip(line(title), width - 4), " ");
+  const start = title ? line(faint("─ "), clip(line(title), width - 4), " ") : [];
   return line(start, faint("─".repeat(Math.max(0, width - lengthOf(start)))));
 }
 

@@ -1,9 +1,11 @@
 import type { Capacity, Snapshot } from "@hpc/monitoring";
 import { censusOf } from "../model/census.ts";
+import { memo } from "../model/memo.ts";
 import { listNodes, type NodeRow } from "../model/node-list.ts";
 import { groupedBy } from "../model/order.ts";
 import type { State } from "../model/state.ts";
-import { apart, fit, type Line, line, spaced, styled } from "../text/line.ts";
+import { totalsOf } from "../model/totals.ts";
+import { apart, clip, fit, type Line, line, spaced, styled } from "../text/line.ts";
 import { clamp, countText, memoryShare } from "../text/numbers.ts";
 import { counted, flowed, joined, memoryText } from "../text/phrases.ts";
 import { CAPACITY_LEGEND, capacityBar } from "./bars.ts";
@@ -11,6 +13,8 @@ import { type Column, type Columns, drawRows, indented, padded, placeText, rule,
 import { bold, dim, INK, nodeState } from "./theme.ts";
 
 const PANE_HEIGHT = 3;
+/** What the load, the partitions and the reason need. */
+const TAIL_WIDTH = 34;
 
 const countShare = (used: number | null, total: number) => `${used ?? "?"}/${total}`;
 
@@ -40,7 +44,7 @@ export function drawNodes(state: State, snapshot: Snapshot): Line[] {
     ? drawRows(columnsOf(state, layout), rows, state.nodes, { width, height })
     : [[], line(" ", dim(noNodesText(snapshot)))];
   return [
-    ...(hasExtras ? totals(snapshot, layout, width) : []),
+    ...(hasExtras ? totals(layout, width) : []),
     legend(state, placeText(state.nodes, rows.length, height)),
     ...padded(table, height + 1),
     ...(hasExtras && row ? drawPane(state, snapshot, row) : []),
@@ -51,7 +55,7 @@ export function printNodes(state: State, snapshot: Snapshot): Line[] {
   const layout = nodesLayout(state, snapshot);
   const { width } = state.size;
   const rows = drawRows(columnsOf(state, layout), layout.rows, null, { width, height: layout.rows.length });
-  return [...totals(snapshot, layout, width), legend(state, ""), ...rows];
+  return [...totals(layout, width), legend(state, ""), ...rows];
 }
 
 export function noNodesText({ nodes, scheduler }: Snapshot): string {
@@ -69,27 +73,34 @@ function legend(state: State, place: string): Line {
   return line(" ", apart(CAPACITY_LEGEND, line(" ", right), state.size.width - 2));
 }
 
-function totals(snapshot: Snapshot, { resources }: Layout, width: number): Line[] {
-  const census = censusOf(snapshot);
+const totalsOfRows = memo((rows: readonly NodeRow[]) => totalsOf(rows.map(({ node }) => node)));
+
+/** They follow the filter, so that it answers what a partition has free. */
+function totals({ rows, resources }: Layout, width: number): Line[] {
   return resources.map(({ title, key, amount }) => {
-    const { total, used, active, free, stranded } = census[key];
+    const capacity = totalsOfRows(rows)[key];
+    const { total, used, active, free, stranded } = capacity;
     const figure = (value: number | null) => (value === null ? "?" : value ? amount(value) : "0");
     const facts = [
-      line(bold(figure(used ?? active)), dim(` of ${figure(total)} used`)),
+      line(
+        bold(figure(used ?? active)),
+        dim(` of ${figure(total)} ${used === null ? "in use" : "reserved"}`),
+      ),
       free !== null && line(styled({ ...INK.good, bold: true }, figure(free)), dim(" free")),
       stranded ? line(styled(INK.odd, figure(stranded)), dim(" stranded")) : null,
     ];
-    const bar = capacityBar(census[key], clamp(width - 58, 10, 72));
-    return line(" ", fit(dim(title), 8), bar, "  ", spaced(dim(", "), facts));
+    const bar = capacityBar(capacity, clamp(width - 62, 10, 72));
+    return line(" ", fit(dim(title), 8), bar, "  ", rows.length > 0 && spaced(dim(", "), facts));
   });
 }
 
 function columnsOf({ size: { width }, config }: State, { labelWidth, resources }: Layout): Columns<NodeRow> {
   const nameWidth = clamp(labelWidth, 4, Math.floor(width / 5));
-  const isWide = width >= 110;
-  const stateWidth = isWide ? 11 : 7;
   const texts = resources.reduce((sum, { textWidth }) => sum + textWidth + 3, 0);
-  const room = width - 3 - nameWidth - stateWidth - texts - (isWide ? 38 : 0);
+  const spare = width - 3 - nameWidth - texts;
+  const isWide = spare >= TAIL_WIDTH + 11 + 6 * resources.length;
+  const stateWidth = isWide ? 11 : 7;
+  const room = spare - stateWidth - (isWide ? TAIL_WIDTH : 0);
   const unit = room / resources.reduce((sum, { weight }) => sum + weight, 0);
   const gauges = resources.map(({ title, key, share, textWidth, weight }): Column<NodeRow> => {
     const barWidth = clamp(Math.floor(unit * weight), 4, key === "gpus" ? 8 : 32);
@@ -118,7 +129,10 @@ function columnsOf({ size: { width }, config }: State, { labelWidth, resources }
     isWide && {
       title: "PARTITIONS",
       cell: ({ node }) =>
-        spaced("  ", [dim(node.partitions.join(",")), styled(INK.waiting, flowed(node.reason))]),
+        spaced("  ", [
+          clip(dim(node.partitions.join(",")), node.reason ? 12 : Number.POSITIVE_INFINITY),
+          styled(INK.waiting, flowed(node.reason)),
+        ]),
     },
   ];
 }

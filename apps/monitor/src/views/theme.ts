@@ -83,9 +83,21 @@ export function filled(background: number): Style {
 
 /** The row under the cursor. */
 export function highlighted(row: Line): Line {
+  return shaded(row, { background: 238, bold: true });
+}
+
+/** A line on a dark strip, whatever the terminal's own colours are. */
+export function shaded(row: Line, strip: Style = { background: 235 }): Line {
+  const lifted = new Map<number | undefined, number>([
+    [undefined, 255],
+    [INK.dim.colour, 250],
+    [INK.faint.colour, 244],
+  ]);
   return row.map((span) => {
-    const colour = span.style.colour === INK.faint.colour ? INK.dim.colour : (span.style.colour ?? 255);
-    return { ...span, style: { colour, background: 237, bold: true } };
+    const { colour, background } = span.style;
+    return background
+      ? span
+      : { ...span, style: { ...span.style, ...strip, colour: lifted.get(colour) ?? colour } };
   });
 }
 

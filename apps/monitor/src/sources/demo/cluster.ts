@@ -69,7 +69,7 @@ export function inventSurvey(
   const first = Math.floor(moment.seconds / 4);
   const waiting = size.queued + Math.round(6 * Math.sin(moment.seconds / 15));
   for (let at = first; at < first + waiting; at++) jobs.push(inventWaiting(moment, at));
-  return { cluster: "demo", nodes, partitions: PARTITIONS, jobs };
+  return { cluster: "example", nodes, partitions: PARTITIONS, jobs };
 }
 
 type Kind = (typeof KINDS)[number];

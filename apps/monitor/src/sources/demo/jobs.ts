@@ -27,7 +27,7 @@ export function statusAt(plot: Plot, moment: Moment): JobStatus {
       cwd: "~/project",
       jobDir: `~/.hpc/jobs/${plot.id}`,
     },
-    ...{ scheduler: "invented", cluster: "demo", host: null, profile: null, key: null, outage: null },
+    ...{ scheduler: "invented", cluster: "example", host: null, profile: null, key: null, outage: null },
     ...{ held: false, blocked: isQueued && Boolean(plot.remedy), notes: [], warnings: [], attempts },
     remedy: (isQueued && plot.remedy) || null,
     createdAt: attempts[0]?.submittedAt as string,

@@ -4,9 +4,9 @@ import type { Badges } from "../../model/badges.ts";
 import { memo } from "../../model/memo.ts";
 import { listNodes, type NodeRow } from "../../model/node-list.ts";
 import type { State } from "../../model/state.ts";
-import { apart, flow, type Line, line, spaced, styled } from "../../text/line.ts";
+import { apart, flow, type Line, lengthOf, line, type Style, spaced, styled } from "../../text/line.ts";
 import { countText } from "../../text/numbers.ts";
-import { padded } from "../list.ts";
+import { padded, rule } from "../list.ts";
 import { nodeQueryText, noNodesText } from "../nodes.ts";
 import { dim, INK, NODE_STATE_NAMES, nodeState } from "../theme.ts";
 import { bandBlock, bandShape } from "./band.ts";
@@ -61,8 +61,8 @@ export function drawMap(state: State, snapshot: Snapshot): Line[] {
   const width = state.size.width - 2;
   return [
     ...padded(lines, height),
-    line(" ", fitting(colourKey(scene), width)),
-    line(" ", apart(fitting(symbolKey(scene), width), line(" ", status), width)),
+    rule(fitting(colourKey(scene), width - 2), state.size.width),
+    line(" ", apart(fitting(symbolKey(scene), width - lengthOf(status) - 1), line(" ", status), width)),
   ];
 }
 
@@ -93,7 +93,7 @@ const pageOf = memo(
     ]
   ) => {
     const scene = sceneOf(snapshot, config, badges, width, { transposed, numbered, colourBy, cores });
-    const shape = bandShape(scene, rows.length);
+    const shape = bandShape(scene, rows.length, labelWidth);
     const turned = transposed && rows.length ? transposedBlock(scene, rows, labelWidth) : null;
     const count = 2 + (turned ? 1 : Math.max(1, shape.bands));
     const make = (at: number): Block => {
@@ -129,12 +129,13 @@ function colourKey({ census, colourBy, user, queue }: Scene): Line[] {
 }
 
 function symbolKey({ config, census }: Scene): Line[] {
-  const chip = (symbol: string, style: object, meaning: string) =>
+  const chip = (symbol: string, style: Style, meaning: string) =>
     line(styled(style, symbol), dim(` ${meaning}`));
   return [
     chip(CORE_CELLS.free.symbol, CORE_CELLS.free.style, "free"),
     chip(ABSENT.symbol, ABSENT.style, "absent"),
     chip(CORE_CELLS.offline.symbol, CORE_CELLS.offline.style, "offline"),
+    ...(census.hasUnlisted ? [chip(CORE_CELLS.taken.symbol, CORE_CELLS.taken.style, "unlisted job")] : []),
     ...NODE_STATE_NAMES.filter((state) => census.states.has(state)).map((state) => {
       const { letter, style } = nodeState({ state, rawState: state }, config);
       return chip(letter, style, state);

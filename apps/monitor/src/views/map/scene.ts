@@ -3,6 +3,7 @@ import type { MonitorConfig } from "../../config/schema.ts";
 import type { Badges } from "../../model/badges.ts";
 import { censusOf } from "../../model/census.ts";
 import { type Core, coresOf } from "../../model/cores.ts";
+import { groupedBy, sortedBy } from "../../model/order.ts";
 import type { MapState } from "../../model/state.ts";
 import { type Line, type Style, styled } from "../../text/line.ts";
 import { memoryText } from "../../text/phrases.ts";
@@ -65,14 +66,13 @@ export function sceneOf(
       const { letter, style } = nodeState(node, config);
       return { symbol: letter, style };
     },
-    /** The queue that its jobs came through, or else the one that it serves. */
+    /** The queue that has the most jobs on it, or else the one that it serves. */
     queueCell(node: NodeStatus): Cell {
-      const running = census.tenants.get(node.name)?.flatMap(({ job }) => job.partition ?? []);
-      const [name, ...others] = new Set(running?.length ? running : node.partitions);
-      if (name === undefined) return BLANK;
-      return others.length
-        ? { symbol: "+", style: INK.dim }
-        : { symbol: queue(name).symbol, style: queue(name).ink };
+      const running = census.tenants.get(node.name)?.flatMap(({ job }) => job.partition ?? []) ?? [];
+      if (!running.length && node.partitions.length > 1) return { symbol: "+", style: INK.faint };
+      const [most] = sortedBy([...groupedBy(running, String).values()], ({ length }) => -length);
+      const name = most?.[0] ?? node.partitions[0];
+      return name === undefined ? BLANK : { symbol: queue(name).symbol, style: queue(name).ink };
     },
   };
 }
@@ -86,12 +86,17 @@ export function attributeOf(node: NodeStatus, name: string): string {
   );
 }
 
-/** Neighbours of one style share a span. */
+/** Neighbours of one style share a span. Cells wider than two columns have a gap between them. */
 export function cellLine(cells: readonly Cell[], cellWidth = 1): Line {
   const runs: { text: string; style: Style }[] = [];
-  for (const { symbol, style } of cells) {
+  const append = (text: string, style: Style) => {
     if (runs.at(-1)?.style !== style) runs.push({ text: "", style });
-    (runs.at(-1) as { text: string }).text += symbol + " ".repeat(cellWidth - 1);
+    (runs.at(-1) as { text: string }).text += text;
+  };
+  const gap = Number(cellWidth > 2);
+  for (const { symbol, style } of cells) {
+    append(symbol + " ".repeat(cellWidth - 1 - gap), style);
+    if (gap) append(" ", BLANK.style);
   }
   return runs.flatMap(({ text, style }) => styled(style, text));
 }

@@ -5,7 +5,7 @@ import { type Block, blockOf, type Scene } from "./scene.ts";
 
 const LABEL_WIDTH = 7;
 
-export function summaryBlock({ census, queue, width }: Scene): Block {
+export function summaryBlock({ census, queue, colourBy, width }: Scene): Block {
   const { nodes, cpus, jobs, queues } = census;
   const figures = (label: string, counts: Record<string, number | null>) =>
     line(
@@ -22,9 +22,11 @@ export function summaryBlock({ census, queue, width }: Scene): Block {
     figures("Cores", { total, used, free, ...(stranded ? { stranded } : {}), offline }),
   ];
   const chips = queues.map(({ name, running, queued, blocked }): Line => {
-    const { symbol, fill } = queue(name);
-    const counts = line(bold(countText(running)), dim(`+${countText(queued)}`));
-    return line(styled(fill, symbol), ` ${name} `, counts, blocked && styled(INK.bad, " blocked"));
+    const { symbol, fill, ink } = queue(name);
+    const counts = line((running ? bold : dim)(countText(running)), dim(`+${countText(queued)}`));
+    const title = running || queued ? ` ${name} ` : dim(` ${name} `);
+    const mark = styled(colourBy === "queue" ? fill : ink, symbol);
+    return line(mark, title, counts, blocked && styled(INK.bad, " blocked"));
   });
   const key = chips.length ? [dim("(running+queued)")] : [];
   const perQueue = flow([...chips, ...key], 2, width - 2 - LABEL_WIDTH).map((each, at) =>

@@ -5,16 +5,20 @@ import { type Column, type Columns, headings, tableRow } from "../list.ts";
 import { bold, dim } from "../theme.ts";
 import type { Block, Scene } from "./scene.ts";
 
-export function usersBlock({ census: { users, userWidths }, user, me, width }: Scene): Block {
+export function usersBlock({ census: { users, userWidths }, user, me, colourBy, width }: Scene): Block {
   const count = (title: string, of: (each: UserCounts) => number): Column<UserCounts> => ({
     ...{ title, width: Math.max(6, title.length), align: "right" },
     cell: (each) => (of(each) ? countText(of(each)) : dim("0")),
   });
   const columns: Columns<UserCounts> = [
-    { title: "", width: 1, cell: ({ name }) => styled(user(name).fill, user(name).symbol) },
+    {
+      title: "",
+      width: 1,
+      cell: ({ name }) => styled(colourBy === "user" ? user(name).fill : {}, user(name).symbol),
+    },
     {
       title: "USER",
-      width: clamp(userWidths.name, 4, Math.floor(width / 6)),
+      width: clamp(userWidths.name, 4, Math.floor(width / 4)),
       cell: ({ name }) => (name === me ? bold(name) : name),
     },
     count("RUNNING", ({ running }) => running),
