@@ -21,21 +21,41 @@ export function toListed(record: JobRecord): ListedJob {
   ];
   const gpus = countJobGpus(row, facts.nodes);
   const seconds = facts.startedAt && (readNumber(row.elapsedraw) ?? readSeconds(row.timeused));
-  return Object.assign(
-    { ...facts },
-    {
-      schedulerJobId,
-      aliases: aliases.length ? aliases : undefined,
-      taskIndex: task,
-      taskRanges,
-      account: given(row.account),
-      qos: given(row.qos),
-      priority: readNumber(row.prioritylong ?? row.priority),
-      elapsed: seconds === undefined ? undefined : Duration.seconds(seconds),
-      gpus,
-      hosts: allocate(hostsOf(record), facts.cpus, gpus),
-    },
-  );
+  // A literal of one shape is several times faster than a spread.
+  return {
+    schedulerJobId,
+    aliases: aliases.length ? aliases : undefined,
+    taskIndex: task,
+    taskRanges,
+    state: facts.state,
+    rawState: facts.rawState,
+    cause: facts.cause,
+    reason: facts.reason,
+    remedy: facts.remedy,
+    held: facts.held,
+    exitCode: facts.exitCode,
+    signal: facts.signal,
+    restarts: facts.restarts,
+    name: facts.name,
+    user: facts.user,
+    partition: facts.partition,
+    submittedAt: facts.submittedAt,
+    startedAt: facts.startedAt,
+    finishedAt: facts.finishedAt,
+    estimatedStartAt: facts.estimatedStartAt,
+    nodes: facts.nodes,
+    cpus: facts.cpus,
+    mem: facts.mem,
+    memPerCpu: facts.memPerCpu,
+    time: facts.time,
+    peakMemory: facts.peakMemory,
+    account: given(row.account),
+    qos: given(row.qos),
+    priority: readNumber(row.prioritylong ?? row.priority),
+    elapsed: seconds === undefined ? undefined : Duration.seconds(seconds),
+    gpus,
+    hosts: allocate(hostsOf(record), facts.cpus, gpus),
+  };
 }
 
 export function hostsOf({ row, facts }: JobRecord): string[] {
