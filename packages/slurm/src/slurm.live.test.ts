@@ -1,12 +1,13 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { isTerminal } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
+import { createLabUserHost } from "../../../tools/testing/whole-path-user.ts";
 import { parseJobSpec, slurm } from "./index.ts";
 
 const HOG = `python3 -c 'import time; x = b"a" * 150_000_000; time.sleep(20)'`;
@@ -29,8 +30,8 @@ describeLive("slurm", "@hpc/slurm on a real Slurm", () => {
     return join(root, name);
   }
 
-  async function send(script, request = {}) {
-    const answer = await connection.submit({ script, cwd: root, ...request });
+  async function send(script, request = {}, through = connection) {
+    const answer = await through.submit({ script, cwd: root, ...request });
     expect(answer).toMatchObject({ outcome: "accepted" });
     submitted.push({ schedulerJobId: answer.schedulerJobId });
     return answer.schedulerJobId;
@@ -46,7 +47,8 @@ describeLive("slurm", "@hpc/slurm on a real Slurm", () => {
     return { schedulerJobId: await send(script, request), token, since, log };
   }
 
-  const alone = (keys, request) => send(slurm.render(parseJobSpec({ mem: "50M", ...keys })).script, request);
+  const alone = (keys, request, through) =>
+    send(slurm.render(parseJobSpec({ mem: "50M", ...keys })).script, request, through);
 
   async function reports(...queries) {
     const result = await connection.query(queries);
@@ -140,10 +142,13 @@ describeLive("slurm", "@hpc/slurm on a real Slurm", () => {
   });
 
   test.concurrent.each(["sub dir", "sub%j"])("a stand-alone script enters %s once", async (cwd) => {
+    // With --export=NONE Slurm runs the user's login profile, and root's may hold anything.
+    const host = createLabUserHost();
     const start = folder();
-    mkdirSync(join(start, cwd));
+    for (const each of [root, start]) chmodSync(each, 0o755);
+    await host.makeDirectory(join(start, cwd));
     const keys = { cwd, stdout: "o-%j-5%z-%%", shell: "srun pwd; echo $LEAK. >&2", inheritEnv: false };
-    const id = await alone(keys, { cwd: start, env: { ...process.env, LEAK: "x" } });
+    const id = await alone(keys, { cwd: start, env: { ...process.env, LEAK: "x" } }, slurm.connect({ host }));
     const path = join(start, cwd, `o-${id}-5%z-%`);
     await ended({ schedulerJobId: id }, { state: "SUCCEEDED" });
     expect(readFileSync(path, "utf8")).toBe(`${join(start, cwd)}\n.\n`);
