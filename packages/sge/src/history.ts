@@ -1,4 +1,4 @@
-import { type Answer, type HistoryQuery, type MeasuredJob, Memory } from "@hpc/core";
+import type { Answer, HistoryQuery, MeasuredJob } from "@hpc/core";
 import { askAccounting, formatTime } from "./accounting.ts";
 import { askDetails, askListing } from "./capture.ts";
 import { chunks, type Run } from "./commands.ts";
@@ -6,7 +6,7 @@ import { type JobDetails, parseDetails } from "./details.ts";
 import { type FullListing, readFullListing } from "./full-listing.ts";
 import type { SgeOptions } from "./options.ts";
 import type { AccountingRecord } from "./qacct.ts";
-import { accountOf, peakOf, reportOfRecord, withoutGaps } from "./reports.ts";
+import { withoutGaps } from "./reports.ts";
 import { describeJobs, GARBLED } from "./survey.ts";
 import {
   expandTasks,
@@ -17,13 +17,13 @@ import {
   type TaskRanges,
   taskKey,
 } from "./tasks.ts";
+import { measure, usageSoFar } from "./usage.ts";
 
 type Records = { records: AccountingRecord[]; partial?: string };
 
 /** qacct takes one id, and reads its whole file each time. Past this many, one search by time is cheaper. */
 const MAX_SEARCHES = 8;
 const DAY_MS = 86_400_000;
-const BLOCK_BYTES = 512;
 
 /** The jobs in the queue with what they have used so far, and those that have left it. */
 export async function history(
@@ -121,49 +121,4 @@ function lastRuns(records: readonly AccountingRecord[], rows: FullListing["rows"
   }
   const runs = new Map(records.map((record) => [taskKey(record), record]));
   return [...runs.values()].filter(({ id, taskIndex = 1 }) => !hasTask(listed.get(id) ?? [], taskIndex));
-}
-
-function usageSoFar(
-  job: MeasuredJob,
-  details: JobDetails | undefined,
-  options: SgeOptions,
-): Partial<MeasuredJob> {
-  const usage = job.hosts && details?.tasks.get(job.taskIndex ?? 1)?.usage;
-  if (!usage) return {};
-  const [maxVirtual, maxResident] = ["maxvmem", "maxrss"].map((name) => {
-    const bytes = usage.get(name) ?? 0;
-    return bytes > 0 && bytes < Number.MAX_SAFE_INTEGER ? Memory.bytes(bytes) : undefined;
-  });
-  const peak = peakOf({ maxVirtual, maxResident }, options);
-  return withoutGaps({
-    cpuSeconds: usage.get("cpu"),
-    peakTotalMemory: peak,
-    peakMemory: job.nodes === 1 ? peak : undefined,
-    peakDoubt: peak && "It is still running, and its node reports only now and then.",
-  });
-}
-
-function measure(record: AccountingRecord, options: SgeOptions): MeasuredJob | null {
-  const report = reportOfRecord(record, options);
-  if (!report || !record.startedAt) return report;
-  const parts = [record, ...record.remoteTasks];
-  const total = (amountOf: (part: AccountingRecord) => number) => {
-    const sum = parts.reduce((sum, part) => sum + amountOf(part), 0);
-    return Number.isFinite(sum) ? sum : undefined;
-  };
-  const bytes = total((part) => peakOf(part, options)?.bytes ?? 0);
-  const names = new Set(parts.flatMap(({ host }) => host ?? []));
-  return withoutGaps({
-    ...report,
-    account: accountOf(record, options),
-    hosts: [...names].map((name) => ({ name })),
-    cpuSeconds: total(({ cpuSeconds }) => cpuSeconds),
-    peakTotalMemory: bytes && bytes < Number.MAX_SAFE_INTEGER ? Memory.bytes(bytes) : undefined,
-    peakDoubt:
-      bytes && record.wallSeconds < 60
-        ? "Grid Engine samples memory, and can miss the peak of so short a job."
-        : undefined,
-    diskReadBytes: total(({ blocksRead }) => blocksRead * BLOCK_BYTES),
-    diskWrittenBytes: total(({ blocksWritten }) => blocksWritten * BLOCK_BYTES),
-  });
 }
