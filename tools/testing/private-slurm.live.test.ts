@@ -18,7 +18,7 @@ describeLive("slurm", "a private Slurm", () => {
     expect((await inPrivate`scontrol ping`).stdout).toContain("DOWN");
     expect((await execa`scontrol ping`).stdout).toContain("UP");
 
-    await slurm.startController();
+    await slurm.resume();
     expect((await inPrivate`squeue -h -o %T -j ${id}`).stdout).toBe("PENDING");
 
     await slurm.stop();

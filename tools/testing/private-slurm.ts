@@ -12,13 +12,19 @@ export interface PrivateSlurmOptions {
   extra?: string;
 }
 
+type Signal = "SIGTERM" | "SIGKILL";
+
 export interface PrivateSlurm {
   /** Lay these over the environment of any command that should reach this Slurm. */
   env: { SLURM_CONF: string };
+  /** Its `LAB_DIR`. */
+  folder: string;
   /** On SIGTERM slurmctld saves its state; on SIGKILL it may forget its newest jobs. */
-  stopController(signal?: "SIGTERM" | "SIGKILL"): Promise<void>;
-  /** Returns once a job, named lab-check, has run again. */
-  startController(): Promise<void>;
+  stopController(signal?: Signal): Promise<void>;
+  /** Stops slurmdbd. */
+  stopAccounting(): Promise<void>;
+  /** Starts what was stopped, and returns once a job, named lab-check, has run again. */
+  resume(): Promise<void>;
   /** Cancels its jobs, stops it and deletes its state. */
   stop(): Promise<void>;
 }
@@ -37,9 +43,14 @@ export async function startPrivateSlurm(options: PrivateSlurmOptions = {}): Prom
     LAB_SLURM_EXTRA: options.extra ?? "",
   };
   const lab = (...args: string[]) => execa(LAB_SCRIPT, args, { env });
-  const controllerPid = async () => {
+  const pidOf = async (daemon: string) => {
     const { stdout } = await execa(LAB_SCRIPT, ["status", "slurm"], { env, reject: false });
-    return /^slurm-ctld +up +pid (\d+)$/m.exec(stdout)?.[1];
+    return new RegExp(`^${daemon} +up +pid (\\d+)$`, "m").exec(stdout)?.[1];
+  };
+  const stopDaemon = async (daemon: string, signal: Signal = "SIGTERM") => {
+    const pid = await pidOf(daemon);
+    if (pid) process.kill(Number(pid), signal);
+    while (await pidOf(daemon)) await sleep(300);
   };
 
   try {
@@ -52,12 +63,10 @@ export async function startPrivateSlurm(options: PrivateSlurmOptions = {}): Prom
 
   return {
     env: { SLURM_CONF: `${env.LAB_DIR}/slurm/slurm.conf` },
-    async stopController(signal = "SIGTERM") {
-      const pid = await controllerPid();
-      if (pid) process.kill(Number(pid), signal);
-      while (await controllerPid()) await sleep(100);
-    },
-    async startController() {
+    folder: env.LAB_DIR,
+    stopController: (signal) => stopDaemon("slurm-ctld", signal),
+    stopAccounting: () => stopDaemon("slurm-dbd"),
+    async resume() {
       await lab("up", "slurm");
     },
     stop: slot.release,

@@ -169,7 +169,7 @@ describeLive("slurm", "true states", () => {
       await expect
         .poll(() => hpc.status(id), { ...PATIENTLY, interval: 3000 })
         .toMatchObject({ state: "RUNNING", outage: { knownAt: expect.any(String) } });
-      await slurm.startController();
+      await slurm.resume();
       hpc.write("go", "");
       const [job] = JSON.parse((await waiter.done).stdout);
       expect(job.transitions.map(({ to }) => to)).toEqual([

@@ -1,0 +1,36 @@
+import { existsSync, readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { PrivateSlurm } from "../testing/private-slurm.ts";
+import type { Workplace } from "./clients.ts";
+import { addMark } from "./marks.ts";
+import type { Plan } from "./plan.ts";
+
+/** Stops and starts the daemons as planned. `stages` tells how many stages have begun. */
+export async function stageOutages(
+  { folder, signal }: Workplace,
+  slurm: PrivateSlurm,
+  outages: Plan["outages"],
+  stages: () => number,
+): Promise<void> {
+  for (const outage of outages) {
+    while (stages() < outage.stages) await sleep(100, undefined, { signal });
+    await sleep(outage.delay, undefined, { signal });
+    if (outage.accounting) await slurm.stopAccounting();
+    if (outage.controller) await slurm.stopController(outage.controller);
+    const crash = outage.controller === "SIGKILL" && {
+      savedAt: lastSave(slurm),
+      killedAt: Date.now() / 1000,
+    };
+    await sleep(outage.length, undefined, { signal });
+    await slurm.resume();
+    if (crash) addMark(folder, { kind: "crash", ...crash, backAt: Date.now() / 1000 });
+  }
+}
+
+/** The state file starts with the text PROTOCOL_VERSION, a NUL, two bytes of version, and the time in seconds. */
+function lastSave({ folder }: PrivateSlurm): number {
+  const path = `${folder}/slurm/ctld/state-1/job_state`;
+  const state = readFileSync(existsSync(path) ? path : `${path}.old`);
+  const label = "PROTOCOL_VERSION\0";
+  return Number(state.readBigInt64BE(state.indexOf(label) + label.length + 2));
+}
