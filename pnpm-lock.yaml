@@ -228,6 +228,9 @@ importers:
       execa:
         specifier: ^9.6.1
         version: 9.6.1
+      p-limit:
+        specifier: ^6.2.0
+        version: 6.2.0
 
   packages/local:
     dependencies:

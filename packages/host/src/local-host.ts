@@ -1,7 +1,9 @@
 import * as fs from "node:fs";
 import { homedir, hostname, userInfo } from "node:os";
 import { dirname } from "node:path";
+import { promisify } from "node:util";
 import type { Host } from "@hpc/core";
+import pLimit from "p-limit";
 import { draftOf } from "./draft.ts";
 import { exec } from "./exec.ts";
 import { fileError, MISSING, RENAME_LOST } from "./file-error.ts";
@@ -10,8 +12,11 @@ import { interact } from "./interact.ts";
 /** Without O_NONBLOCK, opening a named pipe that nobody writes to would hang. */
 const READ_FLAGS = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK;
 
+/** A flush waits for the disk, so several go on at once. Each holds a file open. */
+const inTurn = pLimit(16);
+
 /**
- * This machine. File calls are synchronous underneath: a poll reads thousands of tiny files, and the thread
+ * This machine. File calls are synchronous underneath, but for flushes: a poll reads thousands of tiny files, and the thread
  * pool would cost several times the reading.
  */
 export function createLocalHost(): Host {
@@ -33,7 +38,10 @@ export function createLocalHost(): Host {
     async write(path, text, options) {
       if (options?.exclusive)
         attempt("write", path, ["EEXIST"], () => fs.writeFileSync(path, text, { mode: 0o600, flag: "wx" }));
-      else attempt("write", path, [], () => writeThenRename(path, text, options));
+      else
+        await writeThenRename(path, text, options).catch((error) =>
+          Promise.reject(fileError("write", path, error)),
+        );
     },
     async makeDirectory(path) {
       attempt("create", path, [], () => makeFolder(path));
@@ -106,15 +114,21 @@ function readRange(path: string, { start = 0, length = Number.POSITIVE_INFINITY 
   }
 }
 
-function writeThenRename(path: string, text: string, { executable = false, durable = false } = {}): void {
+async function writeThenRename(path: string, text: string, { executable = false, durable = false } = {}) {
   const draft = draftOf(path);
   try {
-    fs.writeFileSync(draft, text, { mode: executable ? 0o700 : 0o600, flag: "wx", flush: durable });
+    fs.writeFileSync(draft, text, { mode: executable ? 0o700 : 0o600, flag: "wx" });
+    if (durable) await inTurn(flush, draft);
     fs.renameSync(draft, path);
   } catch (error) {
     if (fs.existsSync(draft)) fs.rmSync(draft);
     throw error;
   }
+}
+
+async function flush(path: string): Promise<void> {
+  const file = fs.openSync(path, "r+");
+  await promisify(fs.fsync)(file).finally(() => fs.closeSync(file));
 }
 
 function userName(): string {

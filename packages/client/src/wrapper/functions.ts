@@ -155,7 +155,7 @@ _hpc_run_task() {
 
   # Bash says here when the program dies of a signal, which its status cannot tell from an exit above 128.
   {
-    $_hpc_launch &
+    if [ -n "$_hpc_reads" ]; then $_hpc_launch <&0 & else $_hpc_launch & fi
     _hpc_child=$!
     [ "$_hpc_mark" != doubtful ] || _hpc_signal "$_hpc_last_signal" doubtful
     while :; do

@@ -33,7 +33,13 @@ function wrap(input, { inputs, pack = 1, gates = [], appendsToLogs = false } = {
   const batchDir = join(dir, "submissions/t-1");
   mkdirSync(batchDir, { recursive: true });
   const spec = parseJobSpec({ cwd: root, ...(inputs && { pack }), ...input });
-  const record = { id: "abc", name: "my job", tasks: inputs ? `0-${inputs.length - 1}` : null, inputs };
+  const record = {
+    id: "abc",
+    name: "my job",
+    target: { scheduler: "slurm" },
+    tasks: inputs ? `0-${inputs.length - 1}` : null,
+    inputs,
+  };
   const tasks = (inputs ?? [0]).map((_, index) => ({ index, attempt: 1 }));
   const batch = { token: "t-1", pack, firstIndex: inputs ? 1 : null };
   const { body, taskList } = renderWrapper({
@@ -62,6 +68,15 @@ function wrap(input, { inputs, pack = 1, gates = [], appendsToLogs = false } = {
     receipt: (path = "attempt-1/receipt") => parseReceipt(read(path)),
   };
 }
+
+it("passes its input on only when a native directive may have set it", () => {
+  const outputs = [{ native: { slurm: ["--input=data"] } }, {}].map((keys) => {
+    const job = wrap({ cmd: ["cat"], ...keys });
+    spawnSync("bash", [job.script], { env: { PATH: process.env.PATH, JOB: "7" }, input: "data" });
+    return job.read("attempt-1/stdout");
+  });
+  expect(outputs).toEqual(["data", ""]);
+});
 
 it("records the start and the exit, and keeps the streams apart", () => {
   const job = wrap({ shell: 'echo "$HPC_JOB_ID $HPC_ATTEMPT ${HPC_TASK_ID-none}"; echo err >&2; exit 3' });

@@ -41,6 +41,8 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
     `_hpc_dir=${quoteInline(dir)}`,
     `_hpc_batch=${quoteInline(layout.batch(dir, batch.token))}`,
     `_hpc_token=${batch.token} _hpc_pack=${batch.pack} _hpc_shell=${spec.shell === undefined ? "" : "1"}`,
+    // Only a native directive can give a job input. Otherwise some schedulers put the script itself there.
+    `_hpc_reads=${spec.native?.[record.target.scheduler]?.length ? "1" : ""}`,
     `_hpc_id="${runtime.jobId}" _hpc_run="${runtime.runId ?? runtime.jobId}"`,
     `_hpc_restarts=${runtime.restartCount ? `\${${runtime.restartCount}:-0}` : ""}`,
     `_hpc_kill_pattern=${quoteInline(runtime.killPattern ?? "")}`,
