@@ -12,7 +12,6 @@ import { FILES, readSurvey } from "./survey.ts";
 export {
   type Acknowledgement,
   type Connection,
-  type DaemonHealth,
   Duration,
   HpcError,
   type JobInput,
