@@ -1,4 +1,5 @@
 import { type JobInput, type JobSpec, type Managed, parseJobSpec, type Rendered, SpecError } from "@hpc/core";
+import { snakeCase } from "@hpc/core/script";
 import type { Subject } from "./options.ts";
 import type { Key } from "./samples.ts";
 
@@ -33,7 +34,7 @@ export function tryRender(subject: Subject, keys: JobInput, managed?: Managed): 
 /** Whether a refusal or a warning is about this key. */
 export function names(result: Rendered | SpecError, key: Key): boolean {
   if (result instanceof SpecError) return result.path[0] === key;
-  const start = new RegExp(`^${key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}\\b`);
+  const start = new RegExp(`^${snakeCase(key)}\\b`);
   return result.warnings.some((warning) => start.test(warning));
 }
 
