@@ -85,6 +85,7 @@ describe("Mila", () => {
   test("H100s are reached by naming their partition", async () => {
     const keys = { gpus: 4, gpuType: "h100", time: "3h" };
     expect(() => placed("mila", keys)).toThrow("It would fit if it named partition short-unkillable.");
+    expect(() => placed("mila", keys)).toThrow("as it stands, the job gets no place on mila.");
     expect(await render("mila", { ...keys, partition: "short-unkillable" })).toContain("--gres=gpu:h100:4");
   });
 });

@@ -71,8 +71,12 @@ function refuse(spec: JobSpec, preset: Preset, lost: Verdict[], candidates: Cand
   const obstacle = nearest?.obstacles[0];
   const why = nearest ? explain(nearest) : "";
   const isCommon = open.every((verdict) => explain(verdict) === why);
-  const lead = isCommon ? `${why}.` : `the job fits nowhere on ${preset.name}. The nearest limit: ${why}.`;
-  const remedy = findAlternative(spec, preset) ?? obstacle?.remedy;
+  const alternative = findAlternative(spec, preset);
+  const verdict = alternative
+    ? `as it stands, the job gets no place on ${preset.name}`
+    : `the job fits nowhere on ${preset.name}`;
+  const lead = isCommon ? `${why}.` : `${verdict}. The nearest limit: ${why}.`;
+  const remedy = alternative ?? obstacle?.remedy;
   const problem = remedy ? `${lead} ${remedy}` : lead;
   return new PlacementError(problem, { path: [obstacle?.key ?? "partition"] }, candidates);
 }
