@@ -18,7 +18,7 @@ export function isInlineScript(script: string): boolean {
 /** The program that a script's `#!` line names, with its one argument. Bash when it has none. */
 export function interpreterOf(script: string): string[] {
   const [, program, argument] =
-    /^#![ \t]*(\S+)[ \t]*(.*?)[ \t]*$/.exec(script.split(/\r?\n/, 1)[0] ?? "") ?? [];
+    /^#![ \t]*(\S+)[ \t]*(.*[^ \t])?/.exec(script.split(/\r?\n/, 1)[0] ?? "") ?? [];
   if (!program) return ["bash"];
   return argument ? [program, argument] : [program];
 }

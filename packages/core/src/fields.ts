@@ -2,6 +2,7 @@ import * as z from "zod";
 import { Duration } from "./duration.ts";
 import { SpecError } from "./errors.ts";
 import { camelCase, snakeCase } from "./key-case.ts";
+import { findLookalike } from "./lookalike.ts";
 import { Memory } from "./memory.ts";
 import { suggest } from "./suggest.ts";
 import { validate } from "./validate.ts";
@@ -19,10 +20,15 @@ function field<In, Out>(jsonSchema: object, read: (value: unknown) => Out) {
         return read(value);
       } catch (error) {
         if (!(error instanceof SpecError)) throw error;
-        context.addIssue({ code: "custom", message: error.problem, path: [...error.path] });
+        context.addIssue({ code: "custom", message: explain(error, value), path: [...error.path] });
         return z.NEVER;
       }
     });
+}
+
+/** A value that looks right on the screen is refused for what cannot be seen. */
+function explain({ problem }: SpecError, value: unknown): string {
+  return (typeof value === "string" && !/\p{Cc}/u.test(value) && findLookalike(value)?.problem) || problem;
 }
 
 /** Any text, kept byte for byte. */
@@ -43,10 +49,19 @@ function line() {
   });
 }
 
+/** One line that a scheduler must match with a name of its own, where a pasted character can only be a slip. */
+export function identifier() {
+  return line().superRefine((value, context) => {
+    const message = findLookalike(value)?.problem;
+    if (message) context.addIssue({ code: "custom", message });
+  });
+}
+
 function integer(min: number, max = 2 ** 31 - 1) {
   return field<number | `${number}`, number>({ type: "integer", minimum: min, maximum: max }, (value) => {
     const digits = readText(value).trim();
-    if (/^[+-]?\d+$/.test(digits) && Number(digits) >= min && Number(digits) <= max) return Number(digits);
+    if (/^[+-]?\d+(\.0)?$/.test(digits) && Number(digits) >= min && Number(digits) <= max)
+      return Number(digits);
     throw new SpecError(
       `${JSON.stringify(digits)} does not fit. Write a whole number from ${min} to ${max}.`,
     );
@@ -155,6 +170,8 @@ const FOREIGN_KEYS: Record<string, string> = {
 };
 
 function unknownKey(written: string, known: string[]): string {
+  const pasted = findLookalike(written);
+  if (pasted) return `is not a known key: ${pasted.problem}`;
   const near = known.find((key) => key === FOREIGN_KEYS[camelCase(written)]) ?? suggest(written, known);
   if (near) return `is not a known key. Did you mean ${/[a-z][A-Z]/.test(written) ? near : snakeCase(near)}?`;
   return `is not a known key. ${known.length ? `The keys are ${known.map(snakeCase).join(", ")}.` : "Remove it."}`;

@@ -23,7 +23,7 @@ export class Memory {
   static parse(text: string | Memory): Memory {
     if (text instanceof Memory) return text;
     const shown = JSON.stringify(String(text));
-    const match = /^([1-9]\d{0,2}(?:,\d{3})+|\d+\.?\d*|\.\d+)\s*(?:([KMGTP])i?B?|(B))?$/i.exec(
+    const match = /^([1-9]\d{0,2}(?:,\d{3})+|\d+(?:\.\d*)?|\.\d+)\s*(?:([KMGTP])i?B?|(B))?$/i.exec(
       String(text).trim(),
     );
     if (!match?.[1])

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { parseArray } from "./array.ts";
 import { SpecError } from "./errors.ts";
-import { fields, orAuto } from "./fields.ts";
+import { fields, identifier, orAuto } from "./fields.ts";
 import { parseSignal } from "./signal.ts";
 import { findLostKey, findNonJson, screened } from "./spec-screen.ts";
 
@@ -74,19 +74,19 @@ export function jobKeys() {
       tasksPerNode: integer(1).describe("Parallel processes on each node."),
       exclusive: boolean().describe("Share the nodes with no other job."),
       gpus: integer(0).describe("GPUs per node."),
-      gpuType: line().describe("The GPU model, as the cluster names it."),
+      gpuType: identifier().describe("The GPU model, as the cluster names it."),
       mem: orAuto(memory()).describe("Memory per node, like 32G, or auto to learn it from earlier runs."),
       memPerCpu: memory().describe("Memory per CPU, like 4G."),
       time: orAuto(duration()).describe(
         "The time limit, like 2h30m or 1-12:00:00, or auto to learn it from earlier runs.",
       ),
 
-      partition: line().describe("The partition or queue."),
-      account: line().describe("The account to charge."),
-      qos: line().describe("The quality of service."),
-      reservation: line().describe("The reservation to run in."),
+      partition: identifier().describe("The partition or queue."),
+      account: identifier().describe("The account to charge."),
+      qos: identifier().describe("The quality of service."),
+      reservation: identifier().describe("The reservation to run in."),
       priority: integer(-(2 ** 31) + 3).describe("Priority, on the scheduler's scale. Higher runs sooner."),
-      constraint: line().describe("Node features, in the scheduler's words."),
+      constraint: identifier().describe("Node features, in the scheduler's words."),
 
       array: text((value) => {
         parseArray(value);
@@ -132,7 +132,7 @@ export function jobKeys() {
       afterFailure: list(line()).describe("Jobs that must end badly first."),
       afterStarted: list(line()).describe("Jobs that must start first."),
       after: list(line()).describe("Jobs that must end first, in any way."),
-      dependency: line().describe("A dependency in the scheduler's own words."),
+      dependency: identifier().describe("A dependency in the scheduler's own words."),
 
       native: map(z.string(), list(line())).describe("Options passed through, by scheduler name."),
     })

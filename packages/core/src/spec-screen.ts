@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { MAX_DEPTH, TOO_DEEP } from "./document/limits.ts";
 import type { KeyPath } from "./errors.ts";
 import { isPlainObject } from "./fields.ts";
 
@@ -30,6 +31,7 @@ export function findNonJson(value: unknown, parents: readonly unknown[] = []): F
     return ["cannot be stored as JSON. Use text, a finite number, true, false, null, a list or a map."];
   }
   if (parents.includes(value)) return ["holds itself, which JSON cannot. Remove the loop."];
+  if (parents.length > MAX_DEPTH) return [TOO_DEEP];
   for (const [key, item] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
     const [problem, ...path] = findNonJson(item, [...parents, value]) ?? [];
     if (problem) return [problem, key, ...path];

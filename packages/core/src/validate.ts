@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import { SpecError } from "./errors.ts";
+import { findLookalike } from "./lookalike.ts";
 
 const SHAPES: Record<string, string> = {
   array: "must be a list, like [a, b].",
@@ -14,7 +15,8 @@ export function validate<Schema extends z.ZodType>(schema: Schema, input: unknow
   const [issue] = result.error.issues as [z.core.$ZodIssue];
   const problem =
     (issue.code === "invalid_type" && SHAPES[issue.expected]) ||
-    (issue.code === "invalid_key" && issue.issues[0]?.message) ||
+    (issue.code === "invalid_key" &&
+      (findLookalike(String(issue.path.at(-1)))?.problem ?? issue.issues[0]?.message)) ||
     issue.message;
   throw new SpecError(problem, {
     path: issue.path.map((key) => (typeof key === "number" ? key : String(key))),

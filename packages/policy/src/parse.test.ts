@@ -84,6 +84,15 @@ describe("parse", () => {
     );
   });
 
+  test.each([
+    ["escalate_partition(“big”)", "typographic quote"],
+    ["escalate_partition(big–mem)", "typographic dash"],
+    ["fail\u200b", "invisible character"],
+    [`callback(${"a".repeat(1000)})`, "at most 1000 characters"],
+  ])("a pasted or endless step is refused (%#)", (text, cause) => {
+    expect(refusal(() => parse(text)).message).toContain(cause);
+  });
+
   test("any text gives a step, or an error of three printable lines whose caret is in range", () => {
     const names = fc.constantFrom("", "bump_mem(", "bump_time(", "bump_gpus(", "callback(", "fail");
     const pieces = fc.constantFrom(..."(),='\" \n\x1b😀", "max", "2x", "1G", "+1", "1,000", "9".repeat(30));

@@ -1,7 +1,10 @@
 import { type KeyPath, SpecError, suggest } from "@hpc/core";
+import { findLookalike } from "@hpc/core/script";
 import { SIGNATURES, type Signature } from "./signatures.ts";
 import type { Step } from "./step.ts";
 import { type Call, pointAt, readCall, type Token } from "./syntax.ts";
+
+const MAX_LENGTH = 1000;
 
 /** Turns steps such as `bump_mem(2x, max=64G)` into data, or throws a `SpecError` that points at the fault. */
 export function parse(step: string): Step;
@@ -23,6 +26,11 @@ export function parseList(steps: readonly string[], path: KeyPath): Step[] {
 
 function parseStep(source: unknown): Step {
   if (typeof source !== "string") throw new SpecError('A step is text, like "bump_mem(2x, max=64G)".');
+  if (source.length > MAX_LENGTH)
+    throw new SpecError(`A step has at most ${MAX_LENGTH} characters. Give each on its own.`);
+  // A no-break space reads as a space.
+  const pasted = findLookalike(source.replace(/\s/g, " "));
+  if (pasted) throw new SpecError(pasted.problem);
   const call = readCall(source);
   const signature = findSignature(source, call.name);
   const values = bindArguments(source, call, signature);

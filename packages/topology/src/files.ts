@@ -3,7 +3,7 @@ import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ConfigError } from "@hpc/core";
 
-export const EXTENSION = /\.(ya?ml|json)$/;
+export const EXTENSION = /\.(ya?ml|json)$/i;
 
 /** Our own presets. Each build copies the repository's folder to the side of the built code. */
 export function shippedFolder(): string {

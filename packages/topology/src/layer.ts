@@ -1,4 +1,4 @@
-import { readFile } from "node:fs/promises";
+import fs from "node:fs";
 import { ConfigError, fields, type KeyPath, mergeJobSettings, SpecError, validate } from "@hpc/core";
 import { stemOf, unreadable } from "./files.ts";
 import { named } from "./names.ts";
@@ -18,19 +18,18 @@ const buildSchema = () => fields.object({ extends: fields.line().optional(), ...
 let schema: ReturnType<typeof buildSchema> | undefined;
 
 export async function readLayer(file: string): Promise<Layer> {
-  const bytes = await readFile(file).catch((error) => Promise.reject(unreadable(file, error)));
   // The YAML parser is loaded only by those who read a preset.
-  const { decodeText, readDocument } = await import("@hpc/core/document");
+  const { loadDocument } = await import("@hpc/core/document");
   let locate = (_: KeyPath) => file;
   try {
-    const document = readDocument(decodeText(bytes, file), file);
+    const document = loadDocument(file, fs);
     locate = document.locate;
     schema ??= buildSchema();
     const { extends: parent, ...keys } = validate(schema, document.value ?? {});
     for (const [problem, ...path] of findTwins(keys)) throw new SpecError(problem, { path });
     return { file, name: keys.name ?? stemOf(file), parent, keys, locate };
   } catch (error) {
-    if (!(error instanceof SpecError)) throw error;
+    if (!(error instanceof SpecError)) throw "syscall" in Object(error) ? unreadable(file, error) : error;
     throw new ConfigError(error.place ? error.message : `${locate(error.path)}: ${error.problem}`);
   }
 }

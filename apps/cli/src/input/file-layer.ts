@@ -6,7 +6,7 @@ import { isInlineScript, quote } from "@hpc/core/script";
 import { depthIn, type Layer, located } from "./layer.ts";
 import { readTextFile, type TextFile } from "./text-file.ts";
 
-const MAX_BYTES = 16 * 2 ** 20;
+const MAX_BYTES = 4 * 2 ** 20;
 
 /** Without a `#!` line, bash would be given these to run. */
 const INTERPRETERS: Record<string, string> = {

@@ -5,7 +5,9 @@ import { Duration, fields, SpecError, validate } from "@hpc/core";
 /** A length of time, or bare seconds. */
 export function readLength(flag: string, text: string | undefined): Duration | undefined {
   return read(flag, text, (value) =>
-    /^(\d+\.?\d*|\.\d+)$/.test(value) ? Duration.seconds(Number(value)) : Duration.parse(value),
+    /^(\d+(\.\d*)?|\.\d+)$/.test(value)
+      ? Duration.seconds(Number(value))
+      : validate(fields.duration({ zero: true }), value),
   );
 }
 

@@ -80,5 +80,7 @@ function toLineFeeds(text: string): string {
 }
 
 function lastLine(text: string): number {
-  return text.split("\n").length;
+  let line = 1;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) line++;
+  return line;
 }

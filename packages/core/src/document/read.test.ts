@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { stringify } from "yaml";
+import { FUZZ } from "../../../../tools/testing/garble.ts";
 import { SpecError } from "../errors.ts";
 import { readDocument } from "./read.ts";
 
@@ -43,7 +45,9 @@ test.each([
   ["mem: 1G\ntime: 1h\nmem: 2G", /^job.yaml:3: mem: was already given on line 1/],
   ["name: “train”", /^job.yaml:1: .*typographic quote/],
   ["cmd: [python, –lr]", /^job.yaml:1: .*typographic dash/],
-  ["array: 0–9", /^job.yaml:1: array: .*typographic dash/],
+  ["setup:\n  -\u00a0module load x", /^job.yaml:2: .*no-break space/],
+  ["steps:\n\u00a0 a:\n    shell: x\n  b:\n    shell: x", /^job.yaml:2: .*no-break space/],
+  ['{\n"cmd”: ["a"],\n"cpus": 1\n}', /^job.yaml:2: .*typographic quote/],
   ["env:\n\u00a0\u00a0A: 1", /^job.yaml:2: .*no-break space/],
   ["on_oom: [bump_mem(2x, max=8G), fail]", /^job.yaml:1: on_oom: .*quotes: "bump_mem\(2x, max=8G\)"/],
   ["cmd: [gzip, {}]", /^job.yaml:1: cmd\[1\]: .*"\{\}"/],
@@ -82,6 +86,19 @@ test.each([
   expect(readDocument(text, "job.yaml").locate(path)).toBe(place);
 });
 
+test("any text values come back from JSON and from YAML", () => {
+  const text = fc.string({ unit: "grapheme" }).map((each) => `x${each}`);
+  const values = fc.dictionary(text, fc.oneof(text, fc.array(text, { maxLength: 3 })), {
+    maxKeys: 3,
+    noNullPrototype: true,
+  });
+  const check = (value) => {
+    expect(read(JSON.stringify(value))).toEqual(value);
+    expect(read(stringify(value, { defaultStringType: "QUOTE_DOUBLE" }))).toEqual(value);
+  };
+  fc.assert(fc.property(values, check), FUZZ);
+});
+
 test("any text is read or refused on purpose", () => {
   const piece = fc.constantFrom(..."a|: |- |\n|  |\t|[|]|{|}|,|&a |*a|<<|\"|'|? |!|#|>|---|%|\\".split("|"));
   const property = fc.property(fc.array(piece, { maxLength: 14 }), (pieces) => {
@@ -92,5 +109,5 @@ test("any text is read or refused on purpose", () => {
       return error instanceof SpecError && error.message.startsWith("job.yaml");
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 3000 });
+  fc.assert(property, { ...FUZZ, numRuns: 10 * FUZZ.numRuns });
 });

@@ -1,10 +1,9 @@
 import { type KeyPath, SpecError } from "../errors.ts";
 import { Memory } from "../memory.ts";
+import { MAX_BYTES } from "./limits.ts";
 import { locate } from "./locate.ts";
 import { parseTree } from "./tree.ts";
 import { toValue } from "./value.ts";
-
-const MAX_LENGTH = 2 ** 20;
 
 /** A YAML or JSON file, read but not yet checked against a schema. */
 export interface Document {
@@ -19,9 +18,9 @@ export interface Document {
  * text, for a schema to convert. Throws a `SpecError` that names the line.
  */
 export function readDocument(text: string, fileName: string): Document {
-  if (text.length > MAX_LENGTH) {
+  if (text.length > MAX_BYTES) {
     throw new SpecError(
-      `is larger than ${Memory.bytes(MAX_LENGTH)}, the most for YAML or JSON. Move bulky data to a file of its own.`,
+      `is larger than ${Memory.bytes(MAX_BYTES)}, the most for YAML or JSON. Move bulky data to a file of its own.`,
       { place: fileName },
     );
   }

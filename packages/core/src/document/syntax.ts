@@ -1,28 +1,32 @@
 import type { YAMLError } from "yaml";
+import { DASHES, DOUBLE_QUOTES, INVISIBLES, SINGLE_QUOTES, SPACES } from "../lookalike.ts";
 import { TOO_DEEP } from "./limits.ts";
 
 const INVISIBLE = "a no-break space or another invisible character. Retype it with ordinary spaces";
 const CURLY_QUOTE = "a typographic quote, as word processors write. Use a straight one (\" or ')";
 const LONG_DASH = "a typographic dash, as word processors write. Use - or --";
 
+const BLANK = `[${SPACES}${INVISIBLES}]`;
+const QUOTE = `[${SINGLE_QUOTES}${DOUBLE_QUOTES}]`;
+
 /** Signs, in an unquoted value, of text pasted from a web page or a document. */
 const PASTED: readonly [RegExp, string][] = [
-  [/^[“”„‘’‚]/, `starts with ${CURLY_QUOTE}`],
-  [/^[\u2010-\u2015\u2212]./, `starts with ${LONG_DASH}`],
-  [
-    /^[\u00a0\u2000-\u200b\u202f\u2060\ufeff]|[\u00a0\u2000-\u200b\u202f\u2060\ufeff]$/,
-    `is edged by ${INVISIBLE}`,
-  ],
-  [/^[\w-]+:[\u00a0\u202f]/, `has ${INVISIBLE}`],
+  [new RegExp(`^${QUOTE}`), `starts with ${CURLY_QUOTE}`],
+  [new RegExp(`^[${DASHES}].`), `starts with ${LONG_DASH}`],
+  [new RegExp(`^${BLANK}|${BLANK}$`), `is edged by ${INVISIBLE}`],
+  [new RegExp(`^([\\w-]+:|-)${BLANK}`), `has ${INVISIBLE}`],
 ];
+
+/** A pasted indent, or a straight quote with a typographic mate. The parser stumbles only on some other line. */
+const UPSETTING = new RegExp(`^ *${BLANK}|^[^"#]*("[^"]*"[^"]*)*"[^"]*$(?<=[${DOUBLE_QUOTES}].*)`);
 
 /** What a line that fails to parse may show, the likeliest cause first. */
 const SIGNS: readonly [RegExp, string][] = [
   [/^```/, "is a Markdown fence, copied along with the text. Remove it, and the closing one."],
   [/^ *\t/, "is indented with a tab, which YAML forbids. Indent with spaces."],
-  [/[\u00a0\u2000-\u200b\u202f\u2060\ufeff]/, `has ${INVISIBLE}.`],
-  [/(^|[\s[{,:])[“”„‘’‚]|[“”]\s*([,:\]}]|$)/, `has ${CURLY_QUOTE}.`],
-  [/^\s*[\u2010-\u2015\u2212•]/, `starts with ${LONG_DASH}.`],
+  [new RegExp(BLANK), `has ${INVISIBLE}.`],
+  [new RegExp(`(^|[\\s[{,:])${QUOTE}|[${DOUBLE_QUOTES}]\\s*([,:\\]}]|$)`), `has ${CURLY_QUOTE}.`],
+  [new RegExp(`^\\s*[${DASHES}•]`), `starts with ${LONG_DASH}.`],
   [/^\s*[\w-]+:[^\s:][^:]*$/, "needs a space after the colon. Write it like key: value."],
   [/^\s*[\w-]+\s*=/, "has = where YAML needs a colon. Write it like key: value."],
   [/^\s*\/[/*]/, "has a comment that YAML and JSON do not know. Start it with #, or remove it."],
@@ -53,8 +57,12 @@ export function findPasteFault(text: string): string | null {
 /** The parser's complaint in a user's terms. */
 export function explainSyntax(error: YAMLError, lines: readonly string[], reported: number) {
   const unclosed = /^Missing closing (.)quote|^Flow (?:map|sequence).* end with a (.)/.exec(error.message);
-  const line = unclosed ? (findOpening(lines, reported, unclosed[1] ?? unclosed[2]) ?? reported) : reported;
-  const text = (lines[line - 1] ?? "").slice(0, 500);
+  const starts = lines.map((line) => line.slice(0, 500));
+  const line =
+    starts.findIndex((start) => UPSETTING.test(start)) + 1 ||
+    (unclosed && findOpening(lines, reported, unclosed[1] ?? unclosed[2])) ||
+    reported;
+  const text = starts[line - 1] ?? "";
   const problem =
     (error.code === "RESOURCE_EXHAUSTION" ? null : SIGNS.find(([sign]) => sign.test(text))?.[1]) ??
     (unclosed && `opens something that is never closed. Add the missing ${unclosed[1] ?? unclosed[2]}.`) ??

@@ -1,13 +1,6 @@
-import {
-  isAlias,
-  isMap,
-  isScalar,
-  LineCounter,
-  type ParsedNode,
-  parseAllDocuments,
-  type YAMLMap,
-} from "yaml";
+import { isAlias, isMap, isScalar, LineCounter, type ParsedNode, type YAMLMap } from "yaml";
 import { SpecError } from "../errors.ts";
+import { composeDocuments } from "./compose.ts";
 import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY } from "./limits.ts";
 import { explainSyntax, findPasteFault } from "./syntax.ts";
 
@@ -33,9 +26,9 @@ export function parseTree(text: string, fileName: string): Tree | null {
     lineAt: (offset) => lineCounter.linePos(offset).line,
     refuse: (line, problem) => new SpecError(problem, { place: `${fileName}:${line}` }),
   };
-  // The library's own check for duplicate keys takes quadratic time, and names only one of the two lines.
-  const options = { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter } as const;
-  const documents = parseAllDocuments(text, options);
+  const documents = composeDocuments(text, lineCounter, (offset, problem) =>
+    walk.refuse(walk.lineAt(offset), problem),
+  );
   const [error] = documents.flatMap((document) => document.errors);
   if (error) {
     const { line, problem } = explainSyntax(error, text.split("\n"), walk.lineAt(error.pos[0]));

@@ -51,10 +51,7 @@ function readUnquoted(text: string, path: KeyPath): string | number | boolean | 
 function findMisreading(tree: Tree, path: KeyPath): string | null {
   if (path.slice(0, -1).includes("metadata")) return null;
   if (tree.kind === "list") return tree.inBrackets ? findSplitCall(tree.items) : null;
-  if (tree.kind === "text") {
-    const hasLongDash = path.at(-1) === "array" && /[\u2010-\u2015\u2212]/.test(tree.text);
-    return hasLongDash ? `${JSON.stringify(tree.text)} has a typographic dash. Use -.` : null;
-  }
+  if (tree.kind === "text") return null;
   const isWord = ["cmd", "args"].includes(String(path.at(-2))) && typeof path.at(-1) === "number";
   return isWord && tree.entries.size === 0 ? 'YAML reads a bare {} as a map. Put it in quotes: "{}".' : null;
 }

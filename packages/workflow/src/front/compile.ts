@@ -10,6 +10,7 @@ import { declareParams, type Locate } from "../model/params.ts";
 import { draftStep } from "../model/step.ts";
 import { codeAround } from "./code.ts";
 import { collectSteps, isHandle } from "./define.ts";
+import { checkLimit } from "./limits.ts";
 import { digestSources } from "./source.ts";
 import type { Workflow } from "./types.ts";
 
@@ -18,6 +19,7 @@ export function compileWorkflow(workflow: Workflow): Model {
   const name = checkName(workflow.name, "the workflow's name");
   const { steps } = collectSteps(workflow);
   if (!steps.length) throw new SpecError("has no steps. Make one with step().", { place: name });
+  checkLimit("steps", steps.length, name);
   const source = steps.some(({ options }) => options.run) ? sourceOf(fileOf(workflow), workflow) : null;
   const names = steps.map((step) => step.prefix + step.name);
   const params: Record<string, Param> = {};

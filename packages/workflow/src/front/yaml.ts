@@ -1,13 +1,14 @@
-import { readFileSync } from "node:fs";
+import fs from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { fields, type KeyPath, SpecError, validate } from "@hpc/core";
-import { decodeText, readDocument } from "@hpc/core/document";
+import { loadDocument } from "@hpc/core/document";
 import * as z from "zod";
 import type { Model, Param, Wire } from "../model/model.ts";
 import { checkName, flagOf, unknownName } from "../model/names.ts";
 import { orderSteps } from "../model/order.ts";
 import { declareParams, type Locate, located, readValue } from "../model/params.ts";
 import { type Drafted, draftStep } from "../model/step.ts";
+import { checkLimit, createBudget } from "./limits.ts";
 
 const { line, list, object, text } = fields;
 const anyMap = z.record(z.string(), z.unknown());
@@ -30,6 +31,12 @@ const wiringSchema = object({
   gather: list(line()).optional(),
   ...linkKeys,
 });
+
+const UNREADABLE: Record<string, string> = {
+  ENOENT: "there is no such file",
+  EISDIR: "this is a folder, and not a file",
+  EACCES: "permission to read the file is denied",
+};
 
 /** The steps of a file, or of one of its flows. */
 interface Group {
@@ -55,6 +62,9 @@ interface Sheet {
   params: Record<string, Param>;
   drafts: Drafted[];
   references: { name: string; place: string }[];
+  /** The files that have been included, by path. */
+  files: Map<string, Group["file"]>;
+  spend: ReturnType<typeof createBudget>;
 }
 
 /** Reads and checks a workflow file. Errors name the line. */
@@ -67,7 +77,8 @@ export function readYamlWorkflow(path: string): Model {
         .replace(/[^\w-]/g, "-"),
     file.locate(["name"]),
   );
-  const sheet: Sheet = { params: {}, drafts: [], references: [] };
+  const sheet: Sheet = { params: {}, drafts: [], references: [], files: new Map(), spend: createBudget() };
+
   const params = declareParams(sheet.params, "", file.params, within(file.locate, "params"));
   addGroup(
     sheet,
@@ -75,9 +86,9 @@ export function readYamlWorkflow(path: string): Model {
     { prefix: "", bindings: new Map(), used: new Set(), after: [], params, trail: [file.id] },
   );
 
-  const names = sheet.drafts.map((step) => step.name);
-  const stray = sheet.references.find((reference) => !names.includes(reference.name));
-  if (stray) throw new SpecError(unknownName("step", stray.name, names), { place: stray.place });
+  const names = new Set(sheet.drafts.map((step) => step.name));
+  const stray = sheet.references.find((reference) => !names.has(reference.name));
+  if (stray) throw new SpecError(unknownName("step", stray.name, [...names]), { place: stray.place });
   const { description = null, runDir = null } = file;
   return { name, description, runDir, params: sheet.params, steps: orderSteps(sheet.drafts), source: null };
 }
@@ -103,12 +114,14 @@ interface Entry {
 }
 
 function addStep(sheet: Sheet, { setting, name, keys, locate }: Entry): void {
+  checkLimit("steps", sheet.drafts.length + 1, locate([]));
+  sheet.spend([keys, setting.after], locate([]));
   const { each, pair, gather, with: named, after, ...rest } = keys;
   const links = located(locate, () => validate(wiringSchema, { each, pair, gather, with: named, after }));
   if (links.each && links.pair)
     throw new SpecError("cannot be given together with each. Keep one of them.", { place: locate(["pair"]) });
-  const labels = Object.keys(links.with);
-  const twin = labels.find((key, at) => labels.findIndex((other) => flagOf(other) === flagOf(key)) < at);
+  const labels = new Set<string>();
+  const twin = Object.keys(links.with).find((key) => labels.size === labels.add(flagOf(key)).size);
   if (twin)
     throw new SpecError("would be the same variable as an earlier name. Rename it.", {
       place: locate(["with", twin]),
@@ -143,11 +156,13 @@ function addStep(sheet: Sheet, { setting, name, keys, locate }: Entry): void {
 
 function addFlow(sheet: Sheet, { group, setting, name, keys, locate }: Entry): void {
   const include = located(locate, () => validate(includeSchema, keys));
-  const flow = findFlow(group, include.flow, locate(["flow"]));
+  const flow = findFlow(sheet, group, include.flow, locate(["flow"]));
   if (setting.trail.includes(flow.id))
     throw new SpecError(`${include.flow} includes itself. Remove this use of it.`, {
       place: locate(["flow"]),
     });
+  checkLimit("levels of flows", setting.trail.length, locate(["flow"]));
+  sheet.spend([keys, flow.params], locate([]));
   const own = declareParams(sheet.params, name, flow.params, within(flow.locate, "params"));
   for (const [key, value] of Object.entries(include.params)) {
     const [param, place] = [sheet.params[flagOf(name, key)], locate(["params", key])];
@@ -175,9 +190,11 @@ function addFlow(sheet: Sheet, { group, setting, name, keys, locate }: Entry): v
   }
 }
 
-function findFlow({ file }: Group, name: string, place: string): Group {
-  if (/\.(ya?ml|json)$/.test(name)) {
-    const other = readFile(isAbsolute(name) ? name : join(dirname(file.path), name), place);
+function findFlow({ files }: Sheet, { file }: Group, name: string, place: string): Group {
+  if (/\.(ya?ml|json)$/i.test(name)) {
+    const path = isAbsolute(name) ? name : join(dirname(file.path), name);
+    const other = files.get(path) ?? readFile(path, place);
+    files.set(path, other);
     return { ...other, file: other };
   }
   const flow = Object.hasOwn(file.flows, name) && file.flows[name];
@@ -186,16 +203,17 @@ function findFlow({ file }: Group, name: string, place: string): Group {
 }
 
 function readFile(path: string, place: string) {
-  const { value, locate } = readDocument(decodeText(readBytes(path, place), path), path);
+  const { value, locate } = loadAt(path, place);
   return { ...located(locate, () => validate(fileSchema, value ?? {})), id: resolve(path), path, locate };
 }
 
-function readBytes(path: string, place: string): Uint8Array {
+function loadAt(path: string, place: string) {
   try {
-    return readFileSync(path);
+    return loadDocument(path, fs);
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    const problem = code === "ENOENT" ? "there is no such file" : `the file cannot be read (${code})`;
+    const { code = "", syscall } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    const problem = UNREADABLE[code] ?? `the file cannot be read (${code})`;
     throw new SpecError(`${problem}. Check the path ${resolve(path)}.`, { place });
   }
 }
