@@ -22,6 +22,8 @@ const BENCHMARKS = {
   index: async () => (await import("./large-home.mjs")).benchIndex,
   logs: async () => (await import("./large-home.mjs")).benchLogs,
   tasks: async () => (await import("./growth.mjs")).benchTasks,
+  nodes: async () => (await import("./growth.mjs")).benchNodes,
+  monitor: async () => (await import("./monitor.mjs")).benchMonitor,
   "fan-out": async () => (await import("./fan-out.mjs")).benchFanOut,
 };
 const NEED_SLURM = ["submit", "refresh", "wait", "chain"];
