@@ -165,6 +165,8 @@ export interface Rendered {
 export interface Directives {
   /** What has no portable key is under `native`. The script itself is not included. */
   settings: JobSettings;
+  /** The program that a directive names to run the script, where that differs from its `#!` line. */
+  interpreter?: string;
   /** The line, from 1, that set each camelCase key. */
   lines: Readonly<Record<string, number>>;
   /** Such as directives that the scheduler would ignore, each starting with its place. */

@@ -11,6 +11,7 @@ export interface Reading {
   keys?: Record<string, unknown>;
   native?: string;
   warning?: string;
+  interpreter?: string;
 }
 
 /** What the rest of the script says. */
@@ -143,11 +144,13 @@ function readVariables(list: string): Reading | null {
   return pairs.every((pair) => pair.length === 2) ? { keys: { env: Object.fromEntries(pairs) } } : null;
 }
 
-function readShell(shell: string, { interpreter }: Context): Reading {
+/** A list names a shell for each host, and the one without a host is for all others. */
+function readShell(list: string, { interpreter }: Context): Reading | null {
+  const shell = list.split(",").find((path) => /^[^\s:]+$/.test(path));
+  if (!shell) return null;
   const [wanted, given] = [shell, interpreter].map((path) => posix.basename(path).replace(/^sh$/, "bash"));
-  if (wanted === given) return {};
   return {
-    native: formatOption("-S", shell),
-    warning: `hpc runs a script by its #! line, and not by -S. Start it with #!${shell}.`,
+    interpreter: wanted === given ? undefined : shell,
+    warning: shell === list ? undefined : `${shell} runs the script on every host.`,
   };
 }

@@ -1,4 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { convertScript } from "@hpc/client/convert";
+import { createRegistry } from "@hpc/core";
 import { describe, expect, it } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
 import { parseJobSpec, sge } from "./index.ts";
@@ -33,7 +35,7 @@ it.each([
   ["#$ -q $QUEUE", /does not expand \$QUEUE/],
   ['#$ -o "a#b"', /start of a comment/],
   ["#$ -holdjid 4", /Did you mean -hold_jid/],
-  ["#$ -S /bin/csh", /Start it with #!\/bin\/csh/],
+  ["#$ -S n1:/bin/zsh,/bin/csh", /csh runs the script on every host/],
 ])("warns of %s", (line, warning) => {
   const { warnings } = read("#$ -N a", line);
   expect(warnings).toEqual([expect.stringMatching(warning)]);
@@ -89,4 +91,10 @@ describe.skipIf(!scripts)("the corpus", () => {
   it("leaves other dialects alone", () => {
     expect(readdirSync(scripts).filter((name) => !name.startsWith("sge-") && readFile(name))).toEqual([]);
   });
+});
+
+it("turns -S into a #! line on conversion", async () => {
+  const options = { registry: createRegistry([sge]), to: "json" };
+  const { text, warnings } = await convertScript("#!/bin/bash\n#$ -S /bin/csh -N a\necho $status\n", options);
+  expect([JSON.parse(text), warnings]).toEqual([{ name: "a", script: "#!/bin/csh\necho $status\n" }, []]);
 });

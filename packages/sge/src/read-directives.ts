@@ -42,18 +42,21 @@ export function readDirectives(script: string, fileName = "script"): Directives 
   const input: Record<string, unknown> = {};
   const lines: Record<string, number> = {};
   const sge: string[] = [];
+  let interpreter: string | undefined;
   for (const option of options) {
     const { line, flag } = option;
     const {
       keys = {},
       native,
       warning,
+      interpreter: shell,
     } = at(line, () => readNoted(option, context) ?? readOption(option, context));
     for (const [key, value] of Object.entries(keys)) {
       input[key] = key === "mail" ? { ...(input.mail as object), ...(value as object) } : value;
       lines[key] = line;
     }
     if (native && sge.push(native) === 1) lines.native = line;
+    interpreter ??= shell;
     if (warning) notes.push([line, warning]);
     if (!FLAGS.includes(flag)) notes.push([line, unknownFlag(flag)]);
   }
@@ -62,6 +65,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
   try {
     return {
       settings: parseJobSettings({ ...input, ...(sge.length > 0 && { native: { sge } }) }),
+      ...(interpreter && { interpreter }),
       lines,
       warnings: notes.sort(([a], [b]) => a - b).map(([line, note]) => `${fileName}:${line}: ${note}`),
     };
