@@ -12,7 +12,7 @@ import type { Folder } from "./folder/folder.ts";
 import type { Place } from "./folder/record.ts";
 import type { Courier } from "./notify/courier.ts";
 import type { JobStatus } from "./status.ts";
-import { iso } from "./view/attempts.ts";
+import { iso } from "./view/iso.ts";
 import { idOf } from "./view/job.ts";
 
 /** How a command that answers once wants the scheduler asked. */

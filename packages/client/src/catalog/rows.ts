@@ -3,7 +3,7 @@ import type { FolderRow, JobRow } from "@hpc/store";
 import { batchesWith, isLive, isWaitingHere } from "../engine/batches.ts";
 import type { Folder } from "../folder/folder.ts";
 import { current } from "../folder/progress.ts";
-import type { JobRecord, StoredSpec } from "../folder/record.ts";
+import { type JobRecord, type StoredSpec, storedSpecOf } from "../folder/record.ts";
 import type { JobStatus } from "../status.ts";
 import { describeJob } from "../view/job.ts";
 import { digest, likenessOf } from "./likeness.ts";
@@ -69,9 +69,7 @@ export function jobRow(folder: Folder, index: number | null): JobRow {
     active: !isTerminal(job.state),
     createdAt: record.createdAt,
     schedulerJobIds: [...new Set(ids.flatMap(({ schedulerJobId }) => schedulerJobId ?? []))],
-    likeness: record.attached
-      ? undefined
-      : likenessOf(record.target, { ...record.spec, ...(index === null ? {} : record.members?.[index]) }),
+    likeness: record.attached ? undefined : likenessOf(record.target, storedSpecOf(record, index)),
     view: JSON.stringify(view),
   };
 }

@@ -78,6 +78,12 @@ export function taskIdsOf(record: JobRecord): number[] {
   return taskIds.get(record) as number[];
 }
 
+/** The job's spec, with a member's own keys. */
+export function storedSpecOf({ spec, members }: JobRecord, index: number | null): StoredSpec {
+  // Two spreads take several times as long, and this runs for each member at each change.
+  return index === null || !members ? spec : Object.assign({}, spec, members[index]);
+}
+
 export function specOf(record: JobRecord): JobSpec {
   if (!specs.has(record)) specs.set(record, restoreSpec(record.spec));
   return specs.get(record) as JobSpec;

@@ -7,6 +7,7 @@ import { type StoredSpec, taskIdsOf } from "../folder/record.ts";
 import { storedRequest } from "../folder/requests.ts";
 import type { AttemptStatus, Resources, TaskCounts } from "../status.ts";
 import { expandLogPattern } from "../wrapper/log-pattern.ts";
+import { iso } from "./iso.ts";
 import { earliest, latest } from "./transitions.ts";
 
 export function describeAttempt(folder: Folder, index: number, attempt: Attempt): AttemptStatus {
@@ -130,8 +131,4 @@ function resourcesOf(spec: StoredSpec): Resources {
   };
   known.set(spec, resources);
   return { ...resources };
-}
-
-export function iso(time: number | undefined): string | null {
-  return time === undefined ? null : new Date(time).toISOString();
 }

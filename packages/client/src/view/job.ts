@@ -6,7 +6,7 @@ import { CONDITION_WORDS } from "../engine/edges.ts";
 import { stateOf, taskState } from "../engine/summary.ts";
 import type { Folder } from "../folder/folder.ts";
 import { type Attempt, current, type Task } from "../folder/progress.ts";
-import { type JobRecord, taskIdsOf } from "../folder/record.ts";
+import { type JobRecord, storedSpecOf, taskIdsOf } from "../folder/record.ts";
 import type { AttemptStatus, FailedTask, JobStatus } from "../status.ts";
 import {
   commonestFailure,
@@ -14,9 +14,9 @@ import {
   describeAttempt,
   describeRound,
   endedBadly,
-  iso,
   summarise,
 } from "./attempts.ts";
+import { iso } from "./iso.ts";
 import { remedyFor } from "./remedy.ts";
 import { arrayTransitions, earliest, latest, taskTransitions } from "./transitions.ts";
 
@@ -33,11 +33,12 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
   const isArray = index === null && record.tasks !== null;
   const tasks = isArray ? progress.tasks : [progress.tasks[index ?? 0] as Task];
   const attempts = tasks.map(current);
+  const everyAttempt = isArray ? tasks.flat() : (tasks[0] as Task);
   const state = stateOf(progress, index);
   const ended = isTerminal(state);
   const speaker = speakerOf(attempts, state);
   const shown = describeAttempt(folder, index ?? 0, speaker);
-  const spec = { ...record.spec, ...(index === null ? {} : record.members?.[index]) } as JobSpec;
+  const spec = storedSpecOf(record, index) as JobSpec;
 
   const failure = isArray && endedBadly(speaker) ? summarise(attempts, speaker) : speaker.reason;
   const reason = (ended ? failure : waitingReason(folder, speaker)) ?? null;
@@ -45,10 +46,7 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
     !ended && speaker.remedy !== undefined && speaker.stopAt === undefined && !waitsForEdges(folder, speaker);
   return {
     id,
-    name:
-      index !== null && record.members
-        ? jobName({ ...spec, name: record.members[index]?.name })
-        : record.name,
+    name: index !== null && record.members ? jobName(spec) : record.name,
     scheduler: record.target.scheduler,
     cluster: record.preset?.name ?? null,
     host: record.target.host,
@@ -66,8 +64,8 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
     exitCode: ended ? shown.exitCode : null,
     attempt: attempts.reduce((most, attempt) => Math.max(most, attempt.number), 1),
     createdAt: iso(record.createdAt) as string,
-    submittedAt: iso(earliest(tasks.flat(), "submittedAt")),
-    startedAt: iso(isArray ? earliest(tasks.flat(), "startedAt") : speaker.startedAt),
+    submittedAt: iso(earliest(everyAttempt, "submittedAt")),
+    startedAt: iso(isArray ? earliest(everyAttempt, "startedAt") : speaker.startedAt),
     finishedAt: ended ? iso(latest(attempts, "finishedAt")) : null,
     estimatedStartAt: iso(earliest(attempts, "estimatedStartAt")),
     outage: null,
@@ -84,7 +82,9 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
     tasks: isArray ? countStates(tasks.map(taskState)) : null,
     attempts: isArray
       ? rounds(folder)
-      : tasks.flat().map((attempt) => describeAttempt(folder, index ?? 0, attempt)),
+      : everyAttempt.map((attempt) =>
+          attempt === speaker ? shown : describeAttempt(folder, index ?? 0, attempt),
+        ),
     transitions:
       tasks.length > 1
         ? arrayTransitions(progress, record.createdAt, reason)

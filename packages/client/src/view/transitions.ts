@@ -2,6 +2,7 @@ import { isTerminal, type JobState } from "@hpc/core";
 import { stateOf, thisRound } from "../engine/summary.ts";
 import type { Attempt, Progress, Task } from "../folder/progress.ts";
 import type { Transition } from "../status.ts";
+import { iso } from "./iso.ts";
 
 type Step = [to: JobState, at: number | undefined, reason?: string];
 
@@ -78,7 +79,7 @@ function chain(history: readonly Transition[], steps: Step[]): Transition[] {
     const from = transitions.at(-1)?.to ?? null;
     if (at === undefined || to === from) continue;
     floor = Math.max(floor, at);
-    transitions.push({ from, to, at: new Date(floor).toISOString(), reason: reason ?? null });
+    transitions.push({ from, to, at: iso(floor) as string, reason: reason ?? null });
   }
   return transitions;
 }
