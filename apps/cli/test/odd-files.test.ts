@@ -2,8 +2,14 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { convertScript } from "@hpc/client/convert";
+import { createRegistry, parseJobSpec } from "@hpc/core";
+import { oar } from "@hpc/oar";
+import { pbs } from "@hpc/pbs";
+import { slurm } from "@hpc/slurm";
 import { buildSync } from "esbuild";
 import { describe, expect, inject, test } from "vitest";
+import { pasteWarnings } from "../../../packages/client/src/pasted.ts";
 import { checkArguments } from "../src/input/encoding.ts";
 import { READERS } from "./readers.ts";
 
@@ -77,6 +83,39 @@ test.each(["–json", "—mem=4G", "-–mem", "--mem–per-cpu", "--mem\u00a04G"
   },
 );
 
+const registry = createRegistry([{ name: "some", schedulers: [slurm, pbs, oar] }]);
+const convert = async (lines) =>
+  (await convertScript(`#!/bin/bash\n${lines}\n`, { registry, to: "json", fileName: "f" })).text;
+
+test.each([
+  ["#SBATCH –mem=4G", "typographic dash"],
+  ["#SBATCH --job–name=a", "typographic dash"],
+  ["#SBATCH --array=0–9", "typographic dash"],
+  ["#SBATCH --job-name=“a”", "typographic quote"],
+  ['#SBATCH --job-name="a”', "typographic quote"],
+  ["#SBATCH -J a\u00a0", "no-break space"],
+  ["#PBS -N a\u200b", "invisible character"],
+  ["#OAR\u00a0-q long", "no-break space"],
+])("the directive %j is refused for its %s", async (line, cause) => {
+  await expect(convert(`# “prose” –too\n${line}`)).rejects.toThrow(new RegExp(`^f:3: .*${cause}`));
+});
+
+test("a directive's quoted text and comment are its writer's, and a harmless space is no fault", async () => {
+  expect(await convert('#SBATCH -J "“a” –b" # –c\ntrue\n#SBATCH –late')).toContain('"name": "“a” –b"');
+  expect(await convert("#PBS\u00a0-q long")).toContain('"partition": "long"');
+});
+
+test.each([
+  [{ cmd: ["a", "—lr"] }, [/^cmd: "—lr" has a typographic dash/]],
+  [{ shell: "a\nb “$X”" }, [/^shell, line 2: .* typographic quote/]],
+  [{ shell: "a", setup: ["module\u00a0load x"] }, [/^setup: .* no-break space/]],
+  [{ script: "#!/bin/sh\nls –l\n" }, [/^f:2: .* typographic dash/]],
+  [{ script: "#!/usr/bin/env python\nx = 1 –y\n" }, []],
+  [{ shell: "echo 'a –b' it’s – \"“c”\" # –d", args: ["e –f", "2020–21"] }, []],
+])("%j is passed on with the warnings %s", (job, warnings) => {
+  expect(pasteWarnings(parseJobSpec(job), "f")).toEqual(warnings.map((each) => expect.stringMatching(each)));
+});
+
 test("past each limit comes a refusal, within 200M of heap and a minute of CPU time for all", () => {
   buildSync({
     entryPoints: [here("past-limits.ts")],
@@ -99,7 +138,7 @@ test("past each limit comes a refusal, within 200M of heap and a minute of CPU t
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line));
-  expect(cases.length).toBeGreaterThan(50);
+  expect(cases.length).toBeGreaterThan(80);
   for (const { name, outcome, expected } of cases)
     expect.soft(outcome, name).toEqual(expect.stringMatching(expected));
 }, 300_000);

@@ -45,14 +45,14 @@ execFileSync("mkfifo", ["pipe"]);
 writeFileSync("huge", "");
 truncateSync("huge", 2 ** 32);
 
-const SIZES = { job: "4M", workflow: "1M", preset: "1M", inputs: "256M" };
+const SIZES = { job: "4M", workflow: "1M", config: "1M", preset: "1M", inputs: "256M" };
 
 const CASES = [
   ...Object.entries(SIZES).flatMap(([kind, size]) => [
     [`an endless ${kind}`, () => READERS[kind]("/dev/zero"), `larger than ${size}`],
     [`a folder as ${kind}`, () => READERS[kind]("."), "is a folder"],
   ]),
-  ...["workflow", "preset"].flatMap((kind) => [
+  ...["workflow", "config", "preset"].flatMap((kind) => [
     [`a ${kind} of 4G`, () => READERS[kind]("huge"), "larger than 1M"],
     [`a named pipe as ${kind}`, () => READERS[kind]("pipe"), "is a named pipe"],
   ]),

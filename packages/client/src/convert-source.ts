@@ -1,4 +1,6 @@
 import { type Directives, type Registry, type Scheduler, SpecError } from "@hpc/core";
+import { readTypedDirectives } from "./pasted.ts";
+import { withInterpreter } from "./submit/interpreter.ts";
 
 /** A batch script, taken apart. */
 export interface Source extends Directives {
@@ -38,11 +40,12 @@ export async function readScript(
   if (chosen?.reading instanceof SpecError) throw chosen.reading;
 
   const none = `${fileName}: has no directives of a known scheduler, so it asks for nothing.`;
-  const directives = chosen?.reading ?? { settings: {}, lines: {}, warnings: [none] };
+  const directives: Directives = chosen?.reading ?? { settings: {}, lines: {}, warnings: [none] };
   const lines = script.split("\n").map((line, at) => ({ number: at + 1, text: line }));
   const kept = chosen ? withoutDirectives(chosen.scheduler, lines) : lines;
   const body = kept.some((line) => line.text.trim()) ? joined(kept).replace(/\n?$/, "\n") : "#!/bin/bash\n";
-  return { ...directives, scheduler: chosen?.scheduler ?? null, fileName, body, kept };
+  const scheduler = chosen?.scheduler ?? null;
+  return { ...directives, scheduler, fileName, body: withInterpreter(body, directives), kept };
 }
 
 /**
@@ -64,7 +67,7 @@ function withoutDirectives(scheduler: Scheduler, lines: Source["kept"]): Source[
 
 function read(scheduler: Scheduler, script: string, fileName?: string): Reading {
   try {
-    return scheduler.readDirectives?.(script, fileName) ?? null;
+    return readTypedDirectives(scheduler, script, fileName);
   } catch (error) {
     if (error instanceof SpecError) return error;
     throw error;

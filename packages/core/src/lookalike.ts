@@ -24,7 +24,9 @@ const SHELL_PIECE = new RegExp(
     // A quote that opens a word or a value, or that closes a straight one.
     `(?<![^\\s=])[${QUOTES}]|(?<=["'][^"'${QUOTES}]{0,200})[${QUOTES}](?!\\S)`,
     // A dash that opens a flag, or is in its name.
-    `(?<!\\S)[${DASHES}](?=[-A-Za-z${DASHES}])|(?<=(?<!\\S)-[\\w-]{0,40})[${DASHES}])`,
+    `(?<!\\S)[${DASHES}](?=[-A-Za-z${DASHES}])|(?<=(?<!\\S)-[\\w-]{0,40})[${DASHES}]`,
+    // The dash of a range or a time that a flag is given.
+    `(?<=(?<!\\S)-[\\w-]{1,40}[= ][\\d,]{1,40})[${DASHES}](?=\\d))`,
   ].join("|"),
   "g",
 );

@@ -1,10 +1,8 @@
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
-import { ConfigError, type KeyPath } from "@hpc/core";
+import type { KeyPath } from "@hpc/core";
 import { expandHome, type Variables } from "./paths.ts";
 import type { Profile } from "./schema.ts";
-
-const MAX_BYTES = 16 * 2 ** 20;
 
 export interface ConfigSource {
   /** Default: `HPC_CONFIG`, or else `hpc/config.yaml` in `XDG_CONFIG_HOME` or `~/.config`. */
@@ -29,11 +27,10 @@ export interface Config {
 /** Reads and checks the config. Throws a `ConfigError` that names the line, the key and the remedy. */
 export async function loadConfig(source: ConfigSource = {}): Promise<Config> {
   const path = configPath(source);
-  const bytes = readIfThere(path);
-  if (!bytes) return emptyConfig(path);
+  if (!isThere(path)) return emptyConfig(path);
   // Loaded late, so that nobody without a config waits for the YAML parser.
   const { parseConfig } = await import("./parse.ts");
-  return parseConfig(bytes, path);
+  return parseConfig(path);
 }
 
 export function emptyConfig(path: string): Config {
@@ -56,16 +53,11 @@ export function configPath({ path, env = process.env }: ConfigSource): string {
   return join(expandHome(folder, env), "hpc", "config.yaml");
 }
 
-function readIfThere(path: string): Uint8Array | null {
+function isThere(path: string): boolean {
   try {
-    if (statSync(path).size <= MAX_BYTES) return readFileSync(path);
+    return Boolean(statSync(path));
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === "ENOENT" || code === "ENOTDIR") return null;
-    const reason = { EISDIR: "it is a folder", EACCES: "permission is denied" }[code ?? ""] ?? message;
-    throw new ConfigError(
-      `${path}: cannot be read: ${reason}. Mend that, or point HPC_CONFIG at another file.`,
-    );
+    // Any other fault is told when the file is read.
+    return !["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "");
   }
-  throw new ConfigError(`${path}: is too large to be a config. Point HPC_CONFIG at the right file.`);
 }

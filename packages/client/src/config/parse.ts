@@ -1,13 +1,14 @@
+import fs from "node:fs";
 import { ConfigError, validate } from "@hpc/core";
-import { decodeText, readDocument } from "@hpc/core/document";
+import { loadDocument } from "@hpc/core/document";
 import { checked } from "./errors.ts";
 import type { Config } from "./load.ts";
 import { findName, unknownName } from "./names.ts";
 import { configSchema } from "./schema.ts";
 
-export function parseConfig(bytes: Uint8Array, path: string): Config {
+export function parseConfig(path: string): Config {
   const { value, locate } = checked(
-    () => readDocument(decodeText(bytes, path), path),
+    () => read(path),
     () => path,
   );
   const {
@@ -30,4 +31,17 @@ export function parseConfig(bytes: Uint8Array, path: string): Config {
     profiles: new Map(Object.entries(profiles)),
     locate,
   };
+}
+
+function read(path: string) {
+  try {
+    return loadDocument(path, fs);
+  } catch (error) {
+    const { code = "", message, syscall } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    const reason = { EISDIR: "it is a folder", EACCES: "permission is denied" }[code] ?? message;
+    throw new ConfigError(
+      `${path}: cannot be read: ${reason}. Mend that, or point HPC_CONFIG at another file.`,
+    );
+  }
 }

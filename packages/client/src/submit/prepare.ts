@@ -16,9 +16,11 @@ import { idiomWarnings } from "../convert-idioms.ts";
 import { resolveDataNeeds } from "../datasets.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { StoredSpec } from "../folder/record.ts";
+import { pasteWarnings, readTypedDirectives } from "../pasted.ts";
 import type { Destination } from "../settings.ts";
 import { type History, resolveAuto } from "../sizing/auto.ts";
 import { ceilingOf } from "../sizing/ceiling.ts";
+import { withInterpreter } from "./interpreter.ts";
 
 /** The most that Linux lets one argument or variable hold. */
 const MAX_WORD_BYTES = 128 * 1024 - 1;
@@ -67,7 +69,7 @@ export async function prepare(
       destination.defaults,
       directives?.settings ?? {},
       given,
-      script === undefined ? {} : { script },
+      script === undefined ? {} : { script: withInterpreter(script, directives) },
     ];
     const isPlain = !directives && script === given.script && !Object.keys(destination.defaults).length;
     const merged = isPlain
@@ -82,7 +84,11 @@ export async function prepare(
     const spec = parseJobSpec(await resolveDataNeeds(engine, destination, job, history !== undefined));
     checkPolicies(spec, { callbacks: engine.registry.callbacks });
     checkLengths(spec);
-    const warnings = [...(directives?.warnings ?? []), ...mistypedSchedulers(engine, spec)];
+    const warnings = [
+      ...(directives?.warnings ?? []),
+      ...mistypedSchedulers(engine, spec),
+      ...pasteWarnings(spec, fileName),
+    ];
     return {
       spec,
       name: jobName(scriptPath ? { ...spec, script: scriptPath } : spec),
@@ -117,11 +123,11 @@ async function readScript(engine: Engine, path: string, written: string): Promis
 
 /** A script that was written for another scheduler keeps its requests, as far as they have portable keys. */
 async function readDirectives({ registry }: Engine, scheduler: Scheduler, script: string, fileName: string) {
-  const own = scheduler.readDirectives?.(script, fileName);
-  if (own || !/^\s*#\s*[A-Z$]|^#\s*flux:/m.test(script)) return own ?? null;
+  const own = readTypedDirectives(scheduler, script, fileName);
+  if (own || !/^[ \t]*#[^\S\n]*([A-Z$]|flux:)/m.test(script)) return own ?? null;
   for (const name of registry.schedulerNames.filter((each) => each !== scheduler.name)) {
     const other = await registry.scheduler(name);
-    const found = other.readDirectives?.(script, fileName);
+    const found = readTypedDirectives(other, script, fileName);
     if (!found) continue;
     const left = found.settings.native?.[name] ?? [];
     const warning = `${fileName}: these are for ${name}, and do nothing on ${scheduler.name}: ${left.join(" ")}`;
