@@ -16,11 +16,18 @@ const READERS: Record<Param["type"], (value: unknown) => ParamValue> = {
   integer: (value) => validate(fields.integer(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER), value),
   number(value) {
     const text = validate(fields.text(), value).trim();
-    if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text)))
+    if (/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text)))
       return Number(text);
     throw new SpecError(`${JSON.stringify(text)} is not a number. Write one like 2.5 or 1e-3.`);
   },
 };
+
+const paramSchema = fields.object({
+  type: fields.choice(["string", "number", "integer", "boolean"]).default("string"),
+  help: fields.text().optional(),
+  choices: fields.list(z.unknown()).optional(),
+  default: z.unknown().optional(),
+});
 
 /** Adds declared parameters to a workflow's, and returns the flag of each by its own name. */
 export function declareParams(
@@ -78,13 +85,7 @@ export function located<Value>(locate: Locate, read: () => Value): Value {
 }
 
 function readParam(written: unknown, locate: Locate): Param {
-  const schema = fields.object({
-    type: fields.choice(["string", "number", "integer", "boolean"]).default("string"),
-    help: fields.text().optional(),
-    choices: fields.list(z.unknown()).optional(),
-    default: z.unknown().optional(),
-  });
-  const { type, help, ...raw } = located(locate, () => validate(schema, written ?? {}));
+  const { type, help, ...raw } = located(locate, () => validate(paramSchema, written ?? {}));
   const choices = raw.choices?.map((choice, at) => readValue({ type }, choice, locate(["choices", at])));
   const param = { type, help, choices };
   return raw.default === undefined

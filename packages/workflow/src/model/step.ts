@@ -21,6 +21,14 @@ const TAKEN = {
   afterStarted: USE_AFTER,
 };
 
+const ownSchema = fields.object({
+  params: z.record(z.string(), z.unknown()).default({}),
+  version: fields.line().optional(),
+  cache: fields.boolean().default(true),
+  inputs: fields.list(fields.line()).default([]),
+  outputs: fields.list(fields.line()).default([]),
+});
+
 type Wiring = Pick<
   Step,
   "name" | "code" | "usesRunDir" | "usesIndex" | "each" | "input" | "after" | "params"
@@ -34,14 +42,9 @@ export function draftStep(
   locate: Locate,
 ): Drafted {
   const { params: declared, version, cache, inputs, outputs, ...jobKeys } = keys;
-  const schema = fields.object({
-    params: z.record(z.string(), z.unknown()).default({}),
-    version: fields.line().optional(),
-    cache: fields.boolean().default(true),
-    inputs: fields.list(fields.line()).default([]),
-    outputs: fields.list(fields.line()).default([]),
-  });
-  const own = located(locate, () => validate(schema, { params: declared, version, cache, inputs, outputs }));
+  const own = located(locate, () =>
+    validate(ownSchema, { params: declared, version, cache, inputs, outputs }),
+  );
   return {
     ...wiring,
     job: JSON.parse(JSON.stringify(located(locate, () => readJob(wiring, jobKeys)))),
