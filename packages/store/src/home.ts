@@ -51,12 +51,13 @@ export function takeLease(home: Home, ttlMs: number): Lease {
 
 /** Repeats `work` while the index is busy, without blocking the event loop, and explains any failure. */
 export async function patiently<Result>(home: Home, work: () => Result): Promise<Result> {
-  const deadline = performance.now() + home.busyTimeoutMs;
+  const deadline = process.uptime() * 1000 + home.busyTimeoutMs;
   for (let pause = 4; ; pause = Math.min(pause * 1.5, 100)) {
     try {
       return work();
     } catch (error) {
-      if (troubleOf(error) !== "busy" || performance.now() >= deadline) throw indexError(error, home.index);
+      if (troubleOf(error) !== "busy" || process.uptime() * 1000 >= deadline)
+        throw indexError(error, home.index);
     }
     await sleep(pause * (0.5 + Math.random()));
   }

@@ -12,6 +12,7 @@ import {
   rmdirSync,
   rmSync,
   statSync,
+  unlinkSync,
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -34,7 +35,8 @@ export interface Lease {
 
 /** Takes the lease at `path`, or returns null while it is held. Throws a `StoreError` if it cannot write. */
 export function tryLease(path: string, ttlMs: number): Lease | null {
-  const name = crypto.randomUUID();
+  // The name must be unique, but need not be secret, and Node's crypto is slow to load.
+  const name = [process.pid, Math.random(), Math.random()].map((part) => part.toString(36)).join("-");
   const draft = `${path}.draft-${name}`;
   const claim = join(path, name);
   try {
@@ -122,7 +124,7 @@ function sweepDrafts(path: string, now: number): void {
 
 /** Removes a claim, and its folder unless another claim has moved in. */
 function remove(claim: string): void {
-  quietly(() => rmSync(claim, { force: true }));
+  quietly(() => unlinkSync(claim));
   quietly(() => rmdirSync(dirname(claim)));
 }
 

@@ -1,7 +1,8 @@
+import { existsSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { StoreError } from "@hpc/core";
-import type Libsql from "libsql";
 
 export type Value = string | number | null;
 
@@ -17,33 +18,70 @@ export interface Database {
   close(): void;
 }
 
-let driver: typeof Libsql | undefined;
+/** The part of libsql's addon that we call. It is no public API, which is why libsql's version is exact. */
+interface Driver {
+  databaseOpen(url: string, token: "", cipher: string, key: "", timeout: 0, remoteKey: ""): object;
+  databaseExecSync(this: object, sql: string): void;
+  databasePrepareSync(this: object, sql: string): object;
+  databaseClose(this: object): void;
+  statementRun(this: object, values: readonly Value[]): { changes: number };
+  statementRowsSync(this: object, values: readonly Value[]): object;
+  /** Fills `page` from its start, with fewer rows than it holds only at the end. */
+  rowsNext(this: object, page: unknown[]): void;
+}
+
+const PAGE_ROWS = 100;
+
+/** How the names of the addon's packages end on Linux, for glibc and for musl. */
+const LINUX_ENDINGS = process.arch === "arm" ? ["-gnueabihf", "-musleabihf"] : ["-gnu", "-musl"];
+
+let driver: Driver | undefined;
 
 /** Opens a file, with SQLite's URI parameters. */
 export function openDatabase(path: string, parameters: string): Database {
-  const database = new (loadDriver())(`${pathToFileURL(path).href}?${parameters}`);
-  const statements = new Map<string, Libsql.Statement>();
+  const addon = loadDriver();
+  const database = addon.databaseOpen(
+    `${pathToFileURL(path).href}?${parameters}`,
+    "",
+    "aes256cbc",
+    "",
+    0,
+    "",
+  );
+  const statements = new Map<string, object>();
   const prepare = (sql: string) => {
-    const statement = statements.get(sql) ?? database.prepare(sql);
+    const statement = statements.get(sql) ?? addon.databasePrepareSync.call(database, sql);
     statements.set(sql, statement);
     return statement;
   };
+  const all = <Row>(sql: string, values: readonly Value[] = []) => {
+    const cursor = addon.statementRowsSync.call(prepare(sql), values);
+    const rows: Row[] = [];
+    for (;;) {
+      const page = Array<Row | undefined>(PAGE_ROWS);
+      addon.rowsNext.call(cursor, page);
+      for (const row of page) {
+        if (!row) return rows;
+        rows.push(row);
+      }
+    }
+  };
   return {
-    exec: (sql) => void database.exec(sql),
-    run: (sql, values) => prepare(sql).run(values).changes,
-    all: <Row>(sql: string, values: readonly Value[] = []) => prepare(sql).all(values) as Row[],
-    read: (pragma) => Object.values(prepare(`PRAGMA ${pragma}`).all([])[0] ?? {})[0] as Value,
+    exec: (sql) => addon.databaseExecSync.call(database, sql),
+    run: (sql, values) => addon.statementRun.call(prepare(sql), values).changes,
+    all,
+    read: (pragma) => Object.values(all<object>(`PRAGMA ${pragma}`)[0] ?? {})[0] as Value,
     close() {
       statements.clear();
-      database.close();
+      addon.databaseClose.call(database);
     },
   };
 }
 
 /** Loaded on first use, so that importing this package costs nothing. */
-export function loadDriver(): typeof Libsql {
+export function loadDriver(): Driver {
   try {
-    driver ??= createRequire(import.meta.url)("libsql") as typeof Libsql;
+    driver ??= loadAddon();
     return driver;
   } catch (cause) {
     const [detail] = (cause as Error).message.split("\n");
@@ -52,4 +90,25 @@ export function loadDriver(): typeof Libsql {
       { cause },
     );
   }
+}
+
+/** libsql's own entry point is slow: it asks Node for a diagnostic report to learn the libc. */
+function loadAddon(): Driver {
+  const require = createRequire(findLibsql());
+  const failures: unknown[] = [];
+  for (const ending of process.platform === "linux" ? LINUX_ENDINGS : [""]) {
+    try {
+      return require(`@libsql/${process.platform}-${process.arch}${ending}`);
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  throw failures[0];
+}
+
+/** A file in libsql's folder. Looking in the usual places spares Node loading its resolver of `exports`. */
+function findLibsql(): string {
+  const { resolve } = createRequire(import.meta.url);
+  const manifests = resolve.paths("libsql")?.map((folder) => join(folder, "libsql/package.json"));
+  return realpathSync.native(manifests?.find(existsSync) ?? resolve("libsql"));
 }
