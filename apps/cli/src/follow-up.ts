@@ -2,8 +2,6 @@ import { runFollowUp } from "@hpc/client";
 import { reportFailure } from "./output/failure.ts";
 import { builtinRegistry } from "./registry.ts";
 
-try {
-  await runFollowUp(process.argv.slice(2), builtinRegistry);
-} catch (error) {
+runFollowUp(process.argv.slice(2), builtinRegistry).catch((error) => {
   process.exitCode = reportFailure(error, true);
-}
+});

@@ -3,4 +3,4 @@ const args = process.argv.slice(2);
 // The version is the program's, and no flag of a command.
 if (!["-V", "--version"].includes(args[0] ?? "")) process.argv.splice(2, 0, "monitor");
 
-await import("./hpc.ts");
+void import("./hpc.ts");

@@ -1,7 +1,11 @@
 #!/usr/bin/env node
 import { main } from "./main.ts";
 
-// A failed write is handled where it is made. Unheard, the event would end the process with a stack trace.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+// Should the command be left waiting on nothing, Node ends the process, and that is no success.
+process.once("beforeExit", () => {
+  process.exitCode ??= 1;
+});
 
-process.exitCode = await main(process.argv.slice(2));
+void main(process.argv.slice(2)).then((status) => {
+  process.exitCode = status;
+});

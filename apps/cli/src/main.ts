@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { openStreams } from "./output/streams.ts";
 import { createProgram } from "./usage/program.ts";
 
 /** Runs a command line, and returns its exit status. What only some commands need is loaded late. */
@@ -6,9 +7,10 @@ export async function main(args: readonly string[]): Promise<number> {
   let debug = !/^(|0|false|no|off)$/i.test(process.env.HPC_DEBUG ?? "");
   let status = 0;
   try {
-    if (args.some((arg) => arg.includes("\uFFFD")))
+    if (args.some((arg) => /\P{ASCII}/u.test(arg)))
       (await import("./input/encoding.ts")).checkArguments(args);
     const program = createProgram(args, async (definition, invocation) => {
+      openStreams();
       debug ||= Boolean(invocation.flags.debug);
       const { action } = await definition.load();
       const result = await action({ ...invocation, flags: { ...invocation.flags, debug } } as never);
@@ -18,6 +20,7 @@ export async function main(args: readonly string[]): Promise<number> {
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    openStreams();
     return (await import("./output/failure.ts")).reportFailure(error, debug);
   }
 }

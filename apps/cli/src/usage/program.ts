@@ -2,6 +2,7 @@ import { Command, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import type { Invocation } from "../invocation.ts";
 import { printableLines } from "../output/printable.ts";
+import { PARSER_OUTPUT } from "../output/streams.ts";
 import { CLUSTER_COMMANDS } from "./cluster.ts";
 import type { Definition, Family, Flag } from "./definition.ts";
 import { FLOW } from "./flow.ts";
@@ -45,7 +46,7 @@ export function createProgram(args: readonly string[], dispatch: Dispatch): Comm
     .description("Batch jobs that repair themselves, on any scheduler.")
     .enablePositionalOptions()
     .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(complaint(text)) })
+    .configureOutput({ ...PARSER_OUTPUT, outputError: (text, write) => write(complaint(text)) })
     .helpOption("-h, --help", "show help");
   addFlags(program, COMMON_FLAGS);
   program.version(manifest.version, "-V, --version", "print the version");

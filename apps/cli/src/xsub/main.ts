@@ -11,6 +11,7 @@ export type Command = (args: string[]) => Promise<Printout>;
 
 /** The protocol has one exit status for every failure. */
 export async function main(command: Command): Promise<void> {
+  process.exitCode = 1;
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const {
     json,
@@ -30,7 +31,7 @@ export async function main(command: Command): Promise<void> {
     : json;
   process.stdout.write(value ? `${printableJson(value)}\n` : cleaned(text ?? ""));
   process.stderr.write(cleaned((isForced ? "" : notes) + (error === undefined ? "" : `${error}\n`)));
-  process.exitCode = error === undefined ? 0 : 1;
+  if (error === undefined) process.exitCode = 0;
 }
 
 /** Schedulers lay out their tables with tabs. */

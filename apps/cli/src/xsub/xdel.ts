@@ -2,4 +2,4 @@
 import { xdel } from "./commands.ts";
 import { main } from "./main.ts";
 
-await main(xdel);
+void main(xdel);

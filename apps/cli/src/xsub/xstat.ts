@@ -2,4 +2,4 @@
 import { xstat } from "./commands.ts";
 import { main } from "./main.ts";
 
-await main(xstat);
+void main(xstat);

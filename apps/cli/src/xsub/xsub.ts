@@ -2,4 +2,4 @@
 import { xsub } from "./commands.ts";
 import { main } from "./main.ts";
 
-await main(xsub);
+void main(xsub);
