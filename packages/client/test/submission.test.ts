@@ -225,6 +225,21 @@ it("lets the scheduler do the waiting, and points a dependant at its upstream's 
   });
 });
 
+it("frees a dependant once more, when the scheduler has forgotten that it was freed", async () => {
+  const { clock, cluster, play } = createSite();
+  await play(async (client) => {
+    const first = await client.submit(job({ FAILS: 1, LASTS: 20_000 }, { retry: { maxAttempts: 2 } }));
+    const next = await client.submit(job({}, { afterSuccess: [first.id] }));
+    const { after } = cluster.jobs[1];
+    Object.defineProperty(cluster.jobs[1], "after", { get: () => after, set() {} });
+    await first.wait();
+    while (cluster.calls.rewire < 2) await clock.sleep(10_000).then(() => client.list());
+    Object.defineProperty(cluster.jobs[1], "after", { value: after, writable: true });
+    expect(await next.wait({ timeout: "1h" })).toMatchObject({ state: "SUCCEEDED", attempt: 1 });
+    expect(cluster.calls.rewire).toBe(3);
+  });
+});
+
 it("puts logs in a folder that is named as one, expands ~, and refuses a log that cannot be read back", async () => {
   const { disk, play } = createSite();
   disk.makeDirectory("/work/logs");

@@ -58,6 +58,9 @@ export async function applyEdges(look: Look, links: readonly Link[]): Promise<vo
   }
 }
 
+/** By now a scheduler has saved a change, or has crashed and forgotten it. */
+const SAVED_MS = 60_000;
+
 const failures = new WeakMap<Cluster, Map<string, number>>();
 
 /** Points the scheduler at the upstreams' newest attempts. Where it cannot be told, the job is submitted afresh. */
@@ -66,7 +69,7 @@ export async function rewire(look: Look, links: readonly Link[]): Promise<void> 
   const failedAt = failures.get(cluster) ?? new Map<string, number>();
   failures.set(cluster, failedAt);
   for (const batch of batchesWith(draft.progress)) {
-    if (!batch.after?.length || batch.schedulerJobId === undefined || hasBegun(look, batch)) continue;
+    if (!batch.after || batch.schedulerJobId === undefined || hasBegun(look, batch)) continue;
     const after = nativeDependencies(cluster, links);
     if (!after || !needsRewiring(look, batch, after, links)) continue;
     if (!cluster.connection.setDependencies) {
@@ -81,7 +84,7 @@ export async function rewire(look: Look, links: readonly Link[]): Promise<void> 
       failedAt.set(batch.token, now);
       continue;
     }
-    draft.setBatch(batch.token, { after });
+    draft.setBatch(batch.token, { after, freedAt: batch.after.length && !after.length ? now : undefined });
     draft.set({ askedAt: now });
     for (const { index } of passengers(draft.progress, batch))
       draft.setAttempt(index, { reason: undefined, remedy: undefined });
@@ -89,7 +92,7 @@ export async function rewire(look: Look, links: readonly Link[]): Promise<void> 
 }
 
 function needsRewiring(
-  { draft }: Look,
+  { draft, now }: Look,
   batch: Batch,
   wanted: NativeDependency[],
   links: readonly Link[],
@@ -99,6 +102,7 @@ function needsRewiring(
   const spare =
     batch.after?.filter((each) => !wanted.some((other) => canonical(other) === canonical(each))) ?? [];
   const isBlocked = passengers(draft.progress, batch).some(({ attempt }) => attempt.remedy !== undefined);
+  if (isBlocked && now - (batch.freedAt ?? now) > SAVED_MS) return true;
   return spare.some((each) => isBlocked || isDeadEnd(each, links));
 }
 

@@ -38,7 +38,12 @@ it.each([
   ["a clean failure", { receipt: exit(3), report: RUNNING }, "ended FAILED EXIT_CODE 3"],
   ["half a receipt is none", { receipt: "exit 0 clean 1001" }, "live"],
   ["a kill outranks exit 0", { receipt: exit(0), report: OOM }, "ended FAILED OUT_OF_MEMORY"],
-  ["a neighbour's kill does not", { receipt: exit(0), report: OOM, packed: true }, "ended SUCCEEDED 0"],
+  [
+    "a time limit long after the end does not",
+    { receipt: exit(0), report: { state: "TIMED_OUT", cause: "TIME_LIMIT", finishedAt: 2_000_000 } },
+    "ended SUCCEEDED 0",
+  ],
+  ["nor does a neighbour's kill", { receipt: exit(0), report: OOM, packed: true }, "ended SUCCEEDED 0"],
   ["a doubtful receipt waits", { receipt: exit(0, "doubtful"), report: RUNNING }, "live doubt"],
   ["and waits through an outage", { receipt: exit(0, "doubtful"), sign: "TIME_LIMIT" }, "live doubt"],
   [

@@ -8,6 +8,8 @@ import type { Sighting } from "./sighting.ts";
 const FILE_DELAY_MS = 5000;
 /** How long accounting is given to hear of a job that has left the queue. */
 const ACCOUNTING_DELAY_MS = 20_000;
+/** A kill that is reported this long after the program's clean exit did not cause it. */
+const LATE_KILL_MS = 60_000;
 /** While accounting is down, a job may be missing this many times longer before it is lost. */
 const OUTAGE_PATIENCE = 15;
 
@@ -54,11 +56,16 @@ export function judge(evidence: Evidence, now: number, lostAfterMs: number): Ver
   const isOver = sighting !== undefined && isTerminal(sighting.state);
 
   if (wasRequeued(evidence) && !(packed && isClean)) return { kind: "requeued", ending: requeue(evidence) };
-  if (isClean)
-    return ended(isOver && !packed && KILLS.includes(sighting.cause) ? byReport(evidence) : byExit(evidence));
+  if (isClean) return ended(isOver && wasKilled(evidence, sighting) ? byReport(evidence) : byExit(evidence));
   if (isOver) return judgeReported(evidence, sighting, now);
   if (evidence.absentAt !== undefined) return judgeAbsent(evidence, evidence.absentAt, lostAfterMs);
   return { kind: "live", doubt: Boolean(receipt?.exit || sign || receipt?.signals.includes("TERM")) };
+}
+
+/** Whether a kill overturns a clean receipt. A scheduler that has missed a job's end kills it much later. */
+function wasKilled({ receipt, packed }: Evidence, { cause, finishedAt = 0 }: Sighting): boolean {
+  const isLate = cause !== "OUT_OF_MEMORY" && finishedAt - (receipt?.exit?.at ?? 0) > LATE_KILL_MS;
+  return !packed && KILLS.includes(cause) && !isLate;
 }
 
 function wasRequeued({ attempt, receipt, restarted, sighting, attached }: Evidence): boolean {

@@ -102,6 +102,8 @@ export interface Batch {
   schedulerJobId?: string;
   /** What the scheduler waits for on behalf of the job's edges. */
   after?: readonly NativeDependency[];
+  /** When the last of those was lifted. Cleared once that has been repeated. */
+  freedAt?: number;
   /** The batches that it waits for, to keep within the job's cap on parallel tasks. */
   behind?: readonly NativeDependency[];
   /** The wrapper checks the edges itself before it runs anything. */

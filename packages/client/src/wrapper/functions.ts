@@ -39,7 +39,9 @@ _hpc_claim() {
       _hpc_withdraw "another copy has claimed attempt $HPC_ATTEMPT."
       return 1
     fi
-    if [ "$_hpc_pack" -gt 1 ] && rest=$(grep '^exit [0-9]* clean ' "$_hpc_receipt"); then
+    # With no restart counted, the scheduler has crashed and forgotten that it started the job.
+    if { [ "$_hpc_pack" -gt 1 ] || [ "$_hpc_restarts" = 0 ]; } &&
+      rest=$(grep '^exit [0-9]* clean ' "$_hpc_receipt"); then
       case $rest in "exit 0 "*) ;; *) _hpc_status=1 ;; esac
       return 1
     fi

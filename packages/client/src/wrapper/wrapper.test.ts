@@ -19,6 +19,7 @@ import { renderWrapper } from "./wrapper.ts";
 
 const runtime = {
   jobId: "$JOB",
+  restartCount: "RESTARTS",
   taskIndex: "SLOT",
   taskCount: "COUNT",
   killPattern: "killed for memory",
@@ -94,8 +95,14 @@ it("lets one of ten twins run, and a requeue make the next attempt", async () =>
   await Promise.all(Array.from({ length: 10 }, (_, id) => once(job.start({ JOB: `${id}` }), "exit")));
   const winner = job.receipt().start.schedulerJobId;
   expect(existsSync(join(job.batchDir, "withdrawn"))).toBe(true);
-  job.run({ JOB: winner });
+  job.run({ JOB: winner, RESTARTS: "1" });
   expect(readFileSync(join(job.root, "marks"), "utf8")).toBe(`${winner} 1\n${winner} 2\n`);
+});
+
+it("repeats no run that has ended, when a scheduler that forgot the start makes it again", () => {
+  const job = wrap({ shell: 'echo "$HPC_ATTEMPT" >>marks; exit 3' });
+  expect([job.run().status, job.run().status]).toEqual([3, 1]);
+  expect(readFileSync(join(job.root, "marks"), "utf8")).toBe("1\n");
 });
 
 it("runs nothing once it is revoked, or when it cannot write its receipt", () => {
