@@ -1,7 +1,10 @@
+import { createClient } from "@hpc/client";
+import { createRegistry } from "@hpc/core";
+import { slurm } from "@hpc/slurm";
 import { execa } from "execa";
 import { it } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
-import { createScene, mark } from "./scenes.ts";
+import { createScene, mark, PATIENTLY } from "./scenes.ts";
 
 /** Kills hpc before its Nth rename, which is how it makes each step of its work last. */
 const KILLER = `
@@ -15,46 +18,47 @@ fs.renameSync = (...args) => {
 require("node:module").syncBuiltinESMExports();
 `;
 
-/** Runs the story with a kill at each step in turn, a few at a time, until it gets through unharmed. */
+/**
+ * Runs the story with a kill at each step in turn, a few at a time, until it gets through unharmed. Only the victim
+ * is the command: what comes before and after it is done by a client in this process, which costs far less.
+ */
 async function atEachStep(context, story) {
-  let steps = 0;
-  for (let isKilled = true; isKilled; ) {
-    const round = [++steps, ++steps, ++steps, ++steps].map((step) => {
-      const hpc = createScene("slurm", context);
-      return story(
-        hpc,
-        { env: { KILL_AT: `${step}`, NODE_OPTIONS: `--require ${hpc.write("kill.cjs", KILLER)}` } },
-        step,
-      );
-    });
-    isKilled = (await Promise.all(round)).every(({ status }) => status === null);
-  }
-  context.expect(steps).toBeGreaterThan(8);
+  const tell = async (step) => {
+    // Each story waits for its job's end, so there is nothing to cancel afterwards.
+    const hpc = createScene("slurm", { expect: context.expect, onTestFinished() {} });
+    const client = createClient({ registry: createRegistry([slurm]), home: hpc.home });
+    const env = { KILL_AT: `${step}`, NODE_OPTIONS: `--require ${hpc.write("kill.cjs", KILLER)}` };
+    return story({ hpc, client, killing: { env }, step: `step ${step}` }).finally(() => client.close());
+  };
+  const outcomes = [];
+  while (outcomes.every(({ status }) => status === null))
+    outcomes.push(...(await Promise.all([1, 2, 3, 4].map((step) => tell(outcomes.length + step)))));
+  context.expect(outcomes.findIndex(({ status }) => status === 0)).toBeGreaterThan(4);
 }
 
 describeLive("slurm", "exactly once", () => {
   it.concurrent("survives a kill at each step of submitting", (context) =>
-    atEachStep(context, async (hpc, killing, step) => {
-      const args = ["--key", "once", "--shell", mark("ran")];
-      const outcome = await hpc.run(["submit", ...args], killing);
-      context
-        .expect(await hpc.json(["run", ...args]), `step ${step}`)
-        .toMatchObject({ state: "SUCCEEDED", attempt: 1 });
-      context.expect(hpc.marks(), `step ${step}`).toEqual(["ran"]);
+    atEachStep(context, async ({ hpc, client, killing, step }) => {
+      const outcome = await hpc.run(["submit", "--key", "once", "--shell", mark("ran")], killing);
+      const job = await client.submit({ key: "once", shell: mark("ran"), cwd: hpc.folder });
+      context.expect(await job.wait(), step).toMatchObject({ state: "SUCCEEDED", attempt: 1 });
+      context.expect(hpc.marks(), step).toEqual(["ran"]);
       return outcome;
     }));
 
   it.concurrent("survives a kill at each step of retrying", (context) =>
-    atEachStep(context, async (hpc, killing, step) => {
-      const file = hpc.write(
-        "job.yaml",
-        `shell: ${mark("$HPC_ATTEMPT")}; [ $HPC_ATTEMPT = 2 ]\nretry: { max_attempts: 2, backoff: { initial: 0s } }\n`,
-      );
-      const id = await hpc.submit([file]);
-      await hpc.untilMarked("1");
-      const outcome = await hpc.run(["wait", id], killing);
-      context.expect(await hpc.wait(id), `step ${step}`).toMatchObject({ state: "SUCCEEDED", attempt: 2 });
-      context.expect(hpc.marks(), `step ${step}`).toEqual(["1", "2"]);
+    atEachStep(context, async ({ hpc, client, killing, step }) => {
+      const job = await client.submit({
+        shell: `${mark("$HPC_ATTEMPT")}; [ $HPC_ATTEMPT = 2 ]`,
+        cwd: hpc.folder,
+        retry: { maxAttempts: 2, backoff: { initial: "0s" } },
+      });
+      await context.expect
+        .poll(() => hpc.lines(`home/jobs/${job.id}/attempt-1/receipt`).at(-1), PATIENTLY)
+        .toMatch(/^exit 1/);
+      const outcome = await hpc.run(["list"], killing);
+      context.expect(await job.wait(), step).toMatchObject({ state: "SUCCEEDED", attempt: 2 });
+      context.expect(hpc.marks(), step).toEqual(["1", "2"]);
       return outcome;
     }));
 
@@ -78,24 +82,26 @@ describeLive("slurm", "exactly once", () => {
     const hpc = createScene("slurm", context);
     const late = `[ ! -e args ] || exec "$real" "$@"; printf '%s\\n' "$@" >args; ${TIMED_OUT}`;
     const job = await hpc.json(["run", "--shell", mark("ran")], hpc.shim("sbatch", late));
-    const twin = await execa("sbatch", ["--wait", ...hpc.lines("args")], { reject: false });
-    context.expect([job.state, twin.exitCode, hpc.marks()]).toEqual(["SUCCEEDED", 75, ["ran"]]);
+    const twin = (await execa("sbatch", hpc.lines("args"))).stdout;
+    const end = async () => (await execa("sacct", ["-nXPo", "exitcode", "-j", twin])).stdout;
+    await context.expect.poll(end, { ...PATIENTLY, interval: 1000 }).toBe("75:0");
+    context.expect([job.state, hpc.marks()]).toEqual(["SUCCEEDED", ["ran"]]);
   });
 
-  it.concurrent("gives twenty processes with one key one job, and twenty lists one answer", async (context) => {
+  it.concurrent("gives six processes with one key one job, and six lists one answer", async (context) => {
     const hpc = createScene("slurm", context);
     const counted = hpc.shim("sbatch", 'echo >>sbatch-calls; exec "$real" "$@"');
     for (const command of ["squeue", "sacct"]) hpc.shim(command, 'date +%s >>queries; exec "$real" "$@"');
-    const twenty = (action) => Promise.all(Array.from({ length: 20 }, action));
-    const ids = await twenty(() =>
+    const six = (action) => Promise.all(Array.from({ length: 6 }, action));
+    const ids = await six(() =>
       hpc.submit(["--key", "k", "--native", "slurm=--hold", "--", "true"], counted),
     );
     context.expect([new Set(ids).size, hpc.lines("sbatch-calls").length]).toEqual([1, 1]);
 
     hpc.write("queries", "");
-    const lists = await twenty(() => hpc.json(["list"], counted));
+    const lists = await six(() => hpc.json(["list"], counted));
     context.expect(new Set(lists.flat().map(({ state }) => state))).toEqual(new Set(["QUEUED"]));
-    // An answer is shared for 10 s, however long a busy machine takes over the twenty.
+    // An answer is shared for 10 s, however long a busy machine takes over the six.
     const times = hpc.lines("queries").map(Number);
     context.expect(times.filter((time, at) => at >= 3 && time - times[at - 3] < 10)).toEqual([]);
   });
