@@ -3,6 +3,7 @@ import { ACTIONS } from "./command/actions.ts";
 import { type CommandOptions, parseInvocation } from "./command/invocation.ts";
 import { note, print } from "./command/output.ts";
 
+export { listCommands } from "./command/usage.ts";
 export type { CommandOptions };
 
 const EXIT_STATUS: Record<string, number> = { SPEC: 2, CONFIG: 2, NOT_FOUND: 2, TIMEOUT: 124 };

@@ -61,4 +61,17 @@ export const UPKEEP: readonly (Definition | Family)[] = [
     examples: ["hpc repair"],
     load: () => import("../commands/repair.ts"),
   },
+  {
+    name: "completion",
+    operands: "<shell>",
+    summary: "print Tab completion for bash, zsh or fish",
+    details: "It completes commands, flags, files, schedulers, profiles, presets and job ids.",
+    flags: [{ usage: "--line <text>", help: "print what completes this command line; the scripts ask that" }],
+    examples: [
+      'eval "$(hpc completion bash)"   # in ~/.bashrc',
+      'eval "$(hpc completion zsh)"    # in ~/.zshrc, after compinit',
+      "hpc completion fish | source    # in ~/.config/fish/config.fish",
+    ],
+    load: () => import("../commands/completion.ts"),
+  },
 ];

@@ -69,6 +69,23 @@ export function flagsOf(command: CommandName | undefined): Flags {
   return { ...(command && COMMANDS[command].flags), ...COMMON };
 }
 
+/** A command as help describes it. `flags` maps each, like `run-dir DIR`, to its help. */
+interface CommandUsage {
+  name: string;
+  operand: string;
+  summary: string;
+  flags: Flags;
+}
+
+/** For a program that completes command lines. */
+export function listCommands(): CommandUsage[] {
+  return (Object.keys(COMMANDS) as CommandName[]).map((name) => ({
+    name,
+    ...COMMANDS[name],
+    flags: flagsOf(name),
+  }));
+}
+
 export function typedName(command: string, { isOwn }: Program): string {
   return isOwn && command === "run" ? "submit" : command;
 }
