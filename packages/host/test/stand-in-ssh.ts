@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { inject, onTestFinished } from "vitest";
 import { createSshHost, type SshOptions } from "../src/index.ts";
 
-// The site's folder is its first argument. Files there steer it: `config` is what -G adds, `failure` is what a
+// The site's folder is its first path. Files there steer it: `config` is what -G adds, `failure` is what a
 // login says before it fails, and `shared` stands for the shared connection.
 const SSH = `#!/bin/sh
-site=$1
+for site; do case $site in /*) break ;; esac; done
 case " $* " in
   *" -G "*) echo "hostname $site"; cat "$site/config"; exit ;;
   *" -O check "*) [ -e "$site/shared" ]; exit ;;

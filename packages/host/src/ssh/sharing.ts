@@ -44,33 +44,38 @@ export async function planRoute(alias: string, sshArgs: readonly string[]): Prom
   const setting = (name: string) =>
     new RegExp(`^${name} (?!(?:none|no|false|0)$)(.*)$`, "m").exec(result.stdout)?.[1];
   const stem = `${privateFolder(alias)}/${createHash("sha256").update(result.stdout).digest("hex").slice(0, 16)}`;
-  const canAsk = hasTerminal() || Boolean(process.env.SSH_ASKPASS);
+  const canAsk = hasTerminal() || hasAskpass(process.env);
   const known = PLAIN_IF_KNOWN.filter((option) =>
     new RegExp(`^${option.split("=")[0]} `, "im").test(result.stdout),
   );
   // ssh has expanded the path's tokens, and would do so again.
   const socket = (setting("controlpath") ?? stem).replaceAll("%", "%%");
-  const command = (...options: (string | false)[]) => [
-    ...sshArgs,
-    ...[...PLAIN, ...known, `ControlPath="${socket}"`, ...options].flatMap((option) =>
-      option ? ["-o", option] : [],
+  const common = [...PLAIN, ...known, `ControlPath="${socket}"`];
+  const login = [
+    // A quiet ssh does not say that a login was refused, and it would be tried again as if the host were down.
+    ...asFlags(/^(silent|quiet|fatal)$/i.test(setting("loglevel") ?? "") && "LogLevel=ERROR"),
+    ...sshArgs.filter((arg) => arg !== "-q"),
+    ...asFlags(
+      ...common,
+      !setting("controlmaster") && "ControlMaster=auto",
+      !setting("controlpersist") && "ControlPersist=1h",
+      !setting("serveraliveinterval") && "ServerAliveInterval=15",
+      // The time that a user takes to answer a jump host would count.
+      !["connecttimeout", "proxyjump", "proxycommand"].some(setting) && "ConnectTimeout=15",
+      !canAsk && "BatchMode=yes",
     ),
   ];
-  const login = command(
-    !setting("controlmaster") && "ControlMaster=auto",
-    !setting("controlpersist") && "ControlPersist=1h",
-    !setting("serveraliveinterval") && "ServerAliveInterval=15",
-    // The time that a user takes to answer a jump host would count.
-    !["connecttimeout", "proxyjump", "proxycommand"].some(setting) && "ConnectTimeout=15",
-    !canAsk && "BatchMode=yes",
-  );
-  const join = ["ControlMaster=no", "ProxyCommand=false", "BatchMode=yes"];
+  // ssh logs in when it cannot join. These come first, or a proxy in ssh_args would let it.
+  const join = (...options: string[]) => [
+    ...asFlags(...common, "ControlMaster=no", "ProxyCommand=false", "BatchMode=yes", ...options),
+    ...withoutJump(sshArgs),
+  ];
   return {
     login: [...login, "-T", "--", alias],
-    join: [...command(...join), "-T", "--", alias],
+    join: [...join(), "-T", "--", alias],
     // Otherwise ssh announces the end of the session.
-    joinWithTerminal: [...command(...join, "LogLevel=QUIET"), "-tt", "--", alias],
-    check: [...command(), "-O", "check", "--", alias],
+    joinWithTerminal: [...join("LogLevel=QUIET"), "-tt", "--", alias],
+    check: [...sshArgs, ...asFlags(...common), "-O", "check", "--", alias],
     stem,
     canAsk,
   };
@@ -78,6 +83,20 @@ export async function planRoute(alias: string, sshArgs: readonly string[]): Prom
 
 export async function isShared({ check }: Route): Promise<boolean> {
   return !(await askSsh(check)).error;
+}
+
+function asFlags(...options: (string | false)[]): string[] {
+  return options.flatMap((option) => (option ? ["-o", option] : []));
+}
+
+/** ssh refuses -J after a ProxyCommand. It may end a run of flags that take no value, as in `-AJ gate`. */
+function withoutJump(args: readonly string[]): string[] {
+  const jumps = args.map((arg) => /^-([46AaCfGgKkMNnqsTtVvXxYy]*)J(.*)$/.exec(arg));
+  return args.flatMap((arg, at) => {
+    if (jumps[at - 1]?.[2] === "") return [];
+    const flags = jumps[at]?.[1];
+    return flags === undefined ? [arg] : flags ? [`-${flags}`] : [];
+  });
 }
 
 /** Without execa, which takes longer to load than these take to run. */
@@ -116,4 +135,15 @@ function hasTerminal(): boolean {
   } catch {
     return false;
   }
+}
+
+/** Many systems set SSH_ASKPASS for everyone. Where ssh may not run it, it would send empty passwords. */
+function hasAskpass({
+  SSH_ASKPASS,
+  SSH_ASKPASS_REQUIRE,
+  DISPLAY,
+  WAYLAND_DISPLAY,
+}: NodeJS.ProcessEnv): boolean {
+  if (!SSH_ASKPASS || SSH_ASKPASS_REQUIRE === "never") return false;
+  return SSH_ASKPASS_REQUIRE === "force" || Boolean(DISPLAY || WAYLAND_DISPLAY);
 }

@@ -1,11 +1,13 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { ConfigError } from "@hpc/core";
 import { afterEach, expect, test, vi } from "vitest";
 import { createSite } from "../../test/stand-in-ssh.ts";
 import { createSshHost, hasCommand, UnreachableError } from "../index.ts";
+import { planRoute } from "./sharing.ts";
 
-afterEach(() => vi.useRealTimers());
+afterEach(() => vi.useRealTimers().unstubAllEnvs());
 
 function advanceClock(milliseconds: number) {
   const now = Date.now();
@@ -193,3 +195,40 @@ test("settings that would spoil the channel are overruled only for an ssh that k
     '-o RemoteCommand=none -o StdinNull=no -o ControlPath="/sockets/100%%-big"',
   );
 });
+
+const realSsh = test.skipIf(!process.env.HPC_REQUIRE_LIVE && spawnSync("ssh", ["-V"]).error);
+
+/** What the real ssh makes of a route's arguments. With -G it connects to nothing. */
+async function settingsOf(way, ...sshArgs) {
+  const route = await planRoute("big", ["-F", "/dev/null", ...sshArgs]);
+  return spawnSync("ssh", ["-G", ...route[way]], { encoding: "utf8" }).stdout.split("\n");
+}
+
+realSsh.each(["-J gate", "-AJgate", "-o ProxyJump=gate", "-o ProxyCommand=gate"])(
+  "with %s, a login goes through the gate, and a session that joins cannot log in",
+  async (text) => {
+    const proxies = async (way) =>
+      (await settingsOf(way, ...text.split(" "))).filter((line) => /^proxy(jump|command) /.test(line));
+    expect(await proxies("login")).toEqual([expect.stringMatching(/ gate$/)]);
+    expect(await proxies("join")).toEqual(["proxycommand false"]);
+  },
+);
+
+realSsh.each(["-q", "-oLogLevel=QUIET"])("with %s, ssh still says that a login was refused", async (flag) => {
+  expect(await settingsOf("login", flag)).toContain("loglevel ERROR");
+});
+
+test.skipIf(spawnSync("sh", ["-c", "exec </dev/tty"]).status === 0).each([
+  ["", "", false],
+  [":0", "", true],
+  [":0", "never", false],
+  ["", "force", true],
+])(
+  "with SSH_ASKPASS, DISPLAY=%s and SSH_ASKPASS_REQUIRE=%s, ssh can ask: %s",
+  async (display, rule, canAsk) => {
+    const env = { SSH_ASKPASS: "/bin/ask", DISPLAY: display, WAYLAND_DISPLAY: "", SSH_ASKPASS_REQUIRE: rule };
+    for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
+    const { login } = await planRoute("big", [createSite().at("")]);
+    expect(login.includes("BatchMode=yes")).toBe(!canAsk);
+  },
+);
