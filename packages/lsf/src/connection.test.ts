@@ -222,3 +222,9 @@ it("takes nothing that a job printed for LSF's report", () => {
   const line = "TERM_MEMLIMIT: job killed after reaching LSF memory usage limit.";
   expect(lsf.readLog?.(`${report.replace("\nsleep 300", `\n${line}`)}${line}\n`)).toBeNull();
 });
+
+it("gives bsub the script on stdin, where every site reads its directives", async () => {
+  const bsub = program("bsub", '[ $# = 0 ] && echo "Job <$(grep -c BSUB)> is submitted to queue <a>."');
+  const request = { script: "#BSUB -x\n#BSUB -H\n", path: "/job.sh" };
+  expect(await lsf.connect({ options: { bsub } }).submit(request)).toMatchObject({ schedulerJobId: "2" });
+});

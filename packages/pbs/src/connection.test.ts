@@ -190,6 +190,27 @@ describe("submit", () => {
     expect(await connect(hostWith(reply)).submit({ script: "true\n" })).toMatchObject(submission);
   });
 
+  it.each([
+    "qsub: Jobs may not mix -l nodes with -l size or -l ncpus",
+    "qsub: Specifying -l nodes is incompatible with specifying -l mppwidth",
+    "qsub: resource requests cannot combine -L with -l nodes, size, or mppwidth",
+    "qsub: the idle array slot limit (-i) can only be applied to array jobs (-t)",
+    "qsub can not be run as root",
+    "Cannot find an attr=value pair in comma separated value 'gpu'",
+    "[qsub: DISPLAY not set]",
+  ])("takes Torque's %j for a refusal", async (line) => {
+    const host = hostWith({ stderr: `${line}\n`, exitCode: 4 });
+    expect(await connect(host).submit({ script: "true\n" })).toMatchObject({
+      outcome: "refused",
+      temporary: false,
+    });
+  });
+
+  it("takes a banner in brackets for no refusal", async () => {
+    const host = hostWith({ stderr: "[Welcome to Big3]\n", exitCode: 1 });
+    expect(await connect(host).submit({ script: "true\n" })).toMatchObject({ outcome: "unknown" });
+  });
+
   it("leaves the wait for a single task to the client", async () => {
     const dependencies = [{ schedulerJobId: "157[].a", taskIndex: 1, condition: "success" }];
     const host = hostWith(pro.one("dependencies-upstream-gone", "157[1]"));

@@ -13,6 +13,7 @@ const text = (key: keyof JobInput) => (value: string) => (value.trim() ? { [key]
 const READERS: Record<string, Reader> = {
   "-A": text("account"),
   "-d": text("cwd"),
+  "-E": () => ({ exclusive: true }),
   "-J": (value, flavour) => (flavour === "pro" ? readArray(value) : null),
   "-l advres": text("reservation"),
   "-l qos": (value, flavour) => (flavour === "torque" ? text("qos")(value) : null),

@@ -38,7 +38,7 @@ export function readDirectives(script: string, fileName = "script"): Directives 
     }
     const used = new Set(readings.flatMap(({ from }) => from));
     const rest = all.filter(
-      (each) => !used.has(each.name) && (options.get(each.name) === each || isAdditive(each)),
+      (each) => !used.has(each.name) && (options.get(each.name) === each || isAdditive(each, flavour)),
     );
     if (rest[0]) {
       input.native = { pbs: rest.map(({ text }) => text) };
@@ -73,13 +73,13 @@ function dialectOf(options: readonly QsubOption[], script: string): Flavour {
   if (has(/^(-l (select|place)|-J|-R|-W max_run_subjobs)$/)) return "pro";
   const isTorque =
     options.some((each) => !isOptionOf("pro", each)) ||
-    has(/^-l (nodes|procs|pmem|feature|qos|advres|mpp\w+)$/) ||
+    has(/^(-l (nodes|procs|pmem|feature|qos|advres|mpp\w+)|-W x)$/) ||
     options.some(({ name, value }) => /^-[oe]$/.test(name) && value?.includes("PBS_JOB")) ||
     /\bPBS_(ARRAYID|NP|NUM_PPN)\b/.test(script);
   return isTorque ? "torque" : "pro";
 }
 
-/** Torque's `-L` may be given once for each kind of task. */
-function isAdditive({ name }: QsubOption): boolean {
-  return name === "-L";
+/** Torque's `-L` may be given once for each kind of task, and it joins the values of these others. */
+function isAdditive({ name }: QsubOption, flavour: Flavour): boolean {
+  return /^-(L|W x)$/.test(name) || (flavour === "torque" && /^-W stage(in|out)$/.test(name));
 }

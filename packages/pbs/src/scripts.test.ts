@@ -105,6 +105,12 @@ describe("readDirectives", () => {
     [["-l select=1:ncpus=2+3:ncpus=4"], { native: { pbs: ["-l select=1:ncpus=2+3:ncpus=4"] } }],
     [["-l nodes=1:gpus=1:shared"], { native: { pbs: ["-l nodes=1:gpus=1:shared"] } }],
     [["-t 1-5%2", "-o log.$PBS_JOBID"], { array: "1-5%2", stdout: "log.%j-%a" }],
+    [["-E"], { exclusive: true }],
+    [["-W x=FLAGS:A", "-W GRES:b"], { native: { pbs: ["-W x=FLAGS:A", "-W x=GRES:b"] } }],
+    [
+      ["-l procs=1", "-W stagein=a@h:a", "-W stagein=b@h:b"],
+      { tasks: 1, native: { pbs: ["-W stagein=a@h:a", "-W stagein=b@h:b"] } },
+    ],
     [["-J 1-5", "-o %j.^array_index^", "-j oe", "-e unused"], { array: "1-5", stdout: "%%j.%a" }],
     [["-N first", '-N "a b" -Vq\\\nlong'], { name: "a b", inheritEnv: true, partition: "long" }],
     [

@@ -23,6 +23,11 @@ const REFUSALS: readonly Rule[] = [
     /unknown (queue|resource|attribute)|illegal|invalid (option|account|request)|violates|exceeds|exceeded|not enabled|too long|cannot be used|cannot (submit|send environment)|directive error|unmatched|script (file|is written)|ascii script|Bad (UID|GID|Job Array)|Unauthorized|denied|rejected|No default queue|submit filter|not a valid option|can only be used|can not be used/i,
     false,
   ],
+  // Torque's qsub checks these before it connects. It prints a fault of usage in brackets.
+  [
+    /may not mix|is incompatible with|cannot combine|can only be applied|run as root|attr=value|^\[qsub: /m,
+    false,
+  ],
 ];
 
 /** PBS Pro exits with this when one of the site's hooks rejects a job, in whatever words the hook chose. */
@@ -59,7 +64,7 @@ function findIds(stdout: string): string[] {
 function findRefusal(stderr: string, exitCode: number, script: string): Refusal | undefined {
   // Anything else on stderr may be a site's banner, which proves nothing.
   const words = messageLines(stderr)
-    .filter((line) => /(^|\/|: )qsub: |^\[.*\]$|^pbsconf error/.test(line))
+    .filter((line) => /(^|\/|: )qsub: |^\[.*\]$|^(pbsconf error|qsub can not|Cannot find an attr)/.test(line))
     .join("\n");
   if (/cannot connect to server/.test(words)) return [true, "unreachable"];
   if (BROKEN_EXCHANGE.test(words)) return undefined;

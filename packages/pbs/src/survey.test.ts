@@ -9,6 +9,8 @@ import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
 import { recordingsOf } from "../fixtures/recordings.ts";
 import { pbs } from "./index.ts";
+import { parseJobId } from "./job-id.ts";
+import { readJobTable } from "./tables.ts";
 
 const recorded = (flavour) =>
   recordingsOf(flavour)
@@ -210,6 +212,12 @@ describe("a survey", () => {
       ],
       warnings: [expect.stringContaining("1 left out")],
     });
+  });
+
+  test("reads an id that a table has clipped", () => {
+    const table =
+      "Job id Name User Time Use S Queue\n------ ---- ---- -------- - -----\n41.head* a ann 0 R workq\n";
+    expect(readJobTable(table)).toMatchObject({ items: [{ id: parseJobId("41") }], warnings: [] });
   });
 
   test.each([{ "squeue.txt": "" }, { "qstat.txt": "job-ID prior name user state\n" }])(

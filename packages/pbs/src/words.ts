@@ -56,6 +56,8 @@ function splitList(letter: string, list: string): QsubOption[] {
   return items.map((item) => {
     const [, name, value] = /^([\w.-]+)(?:=(.*))?$/s.exec(item) ?? [];
     if (name) return option(`-${letter} ${name}`, value);
+    // Torque takes what has no name for `x=`, the request to its scheduler.
+    if (letter === "W" && /^\w+:[^=]+$/.test(item)) return option("-W x", item);
     throw new SpecError(`-${letter} ${JSON.stringify(item)} cannot be read. Write it as name=value.`);
   });
 }

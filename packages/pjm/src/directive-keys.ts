@@ -13,7 +13,8 @@ const count = (key: string) => (value: string) => ({ [key]: value });
 export const READERS = new Map<string, Reader>(
   Object.entries({
     "-L node": (value) => ({ nodes: countNodes(value) ?? refuse(value, "a number of nodes", "12 or 2x3x2") }),
-    "-L vnode": count("nodes"),
+    // In brackets come the resources of each, as in `2(core=4)`.
+    "-L vnode": (value) => (value.includes("(") ? null : count("nodes")(value)),
     "-L vnode-core": (value, others) => (others.has("--mpi proc") ? null : count("cpus")(value)),
     "-L node-mem": readMemory,
     "-L vnode-mem": readMemory,

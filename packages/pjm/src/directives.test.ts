@@ -26,6 +26,13 @@ describe("render", () => {
     ]);
   });
 
+  it("says that mail on Fugaku needs an address", () => {
+    expect(render({ mail: { on: ["END"] } }).warnings).toEqual([
+      expect.stringMatching(/^mail: .*mail\.user/),
+    ]);
+    expect(render({ mail: { user: "me@example.org" } }).warnings).toEqual([]);
+  });
+
   it("asks CX400 for virtual nodes", () => {
     const keys = { nodes: 2, tasksPerNode: 2, cpus: 4, memPerCpu: "1G" };
     expect(directives(keys, { machine: "cx400" }).slice(0, 3)).toEqual([
@@ -61,6 +68,9 @@ describe("render", () => {
     [{ nodes: 2, native: { pjm: ["-L node=2x2"] } }, /^nodes: clashes with -L node=2x2/],
     [{ native: { pjm: ["-N other"] } }, /^native.pjm\[0\]: -N .* key name/],
     [{ native: { pjm: ["node=2"] } }, /^native.pjm\[0\]: "node=2" is not an option/],
+    [{ native: { pjm: ["-z jid"] } }, /^native.pjm\[0\]: -z /],
+    [{ native: { pjm: ["--dir-prefix X"] } }, /^native.pjm\[0\]: -C /],
+    [{ partition: "a", native: { pjm: ["-L rg=b"] } }, /^partition: clashes with -L rg=b/],
     [{ cpus: 49 }, /^cpus: 49 cores/],
     [{ partition: "a,node=9" }, /^partition: /],
   ])("refuses %j", (keys, message) => {
@@ -80,6 +90,14 @@ describe("readDirectives", () => {
     expect(JSON.parse(JSON.stringify(settings))).toEqual({ time: "1h", nodes: 2, inheritEnv: false });
     expect(lines).toMatchObject({ nodes: 2, time: 3 });
     expect(warnings).toEqual([expect.stringMatching(/^job.sh:4: /), expect.stringMatching(/^job.sh:6: /)]);
+  });
+
+  it("reads the short name of a resource group, and keeps a virtual node's own resources", () => {
+    expect(read("#PJM -L rg=debug,vnode=(core=1),elapse=00:60:00").settings).toMatchObject({
+      partition: "debug",
+      time: { seconds: 3600 },
+      native: { pjm: ['-L "vnode=(core=1)"'] },
+    });
   });
 
   it("reads bulk jobs, logs, variables and mail", () => {

@@ -11,6 +11,8 @@ const RESERVED: Readonly<Record<string, string>> = {
   "--sparam": "Use the key array.",
   "--step": "Use the key after_success.",
   "--interact": "Run pjsub by hand.",
+  "-z": "Remove it: it hides the reply that names the job.",
+  "-C": "Remove it: pjsub would pass over hpc's directives.",
 };
 
 export function readNative(spec: JobSpec, isManaged: boolean): Request[] {

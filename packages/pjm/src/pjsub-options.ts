@@ -15,6 +15,8 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   "--gname": "-g",
   "--out": "-o",
   "--err": "-e",
+  "--dir-prefix": "-C",
+  "-L rg": "-L rscgrp",
 };
 
 const LISTS = ["-L", "--mpi", "-x"];
@@ -68,7 +70,8 @@ function readList(option: string, list: string): Request[] {
   const items = list.split(option === "-x" ? /,(?=[A-Za-z_]\w*=)/ : /\s*,\s*/).filter(Boolean);
   return items.map((item) => {
     const [, name, value] = /^([^=]*)(?:=(.*))?$/s.exec(item) ?? [];
-    return { key: `${option} ${name}`, value, text: formatOption(option, item) };
+    const key = `${option} ${name}`;
+    return { key: SPELLINGS[key] ?? key, value, text: formatOption(option, item) };
   });
 }
 

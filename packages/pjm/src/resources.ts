@@ -67,6 +67,11 @@ export function resourceWarnings(spec: JobSpec, machine: Machine, gpuResource?: 
     spec.signal && "signal: PJM sends no warning ahead of the time limit.",
     (priority < 0 || priority > MAX_PRIORITY) &&
       `priority: PJM's run from 0 to ${MAX_PRIORITY}, so ${priority} counts as the nearest of those.`,
+    machine.title === "Fugaku" &&
+      mail &&
+      !mail.user &&
+      !events.includes("NONE") &&
+      "mail: Fugaku's pjsub needs an address with it. Set mail.user.",
     events.includes("FAIL") &&
       !events.includes("END") &&
       "mail: PJM cannot write on failure alone, so it writes at every end.",

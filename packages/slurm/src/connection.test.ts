@@ -123,6 +123,23 @@ describe("control", () => {
     ]);
   });
 
+  test("no variable filters a query or a cancel, and times come as epochs", async () => {
+    const names = ["SQUEUE_STATES", "SACCT_FORMAT", "SCANCEL_PARTITION", "SLURM_TIME_FORMAT"];
+    const baseEnv = Object.fromEntries(names.map((name) => [name, "x"]));
+    const seen = new Map();
+    const exec = async (command, _args, settings) => {
+      const { stdout } = await createLocalHost().exec("env", [], { ...settings, baseEnv });
+      seen.set(command, stdout.match(/^(SQUEUE|SACCT|SCANCEL|SLURM_TIME).*/gm));
+      return command === "squeue"
+        ? exited(1, "", "slurm_load_jobs error: Invalid job id specified\n")
+        : exited(0);
+    };
+    const { query, cancel } = slurm.connect({ host: { alias: "far", exec } });
+    await Promise.all([query(job), cancel(job)]);
+    const clean = ["SLURM_TIME_FORMAT=%s"];
+    expect(Object.fromEntries(seen)).toEqual({ squeue: clean, sacct: clean, scancel: clean });
+  });
+
   test("100,000 ids overflow no argument list", async () => {
     const { calls, release } = replying(exited(0));
     await release(Array.from({ length: 100_000 }, (_, at) => ({ schedulerJobId: `${1e7 + at}` })));
