@@ -5,10 +5,10 @@ const PLUGIN = `export default {
   name: "toy", title: "Toy", capabilities: {}, runtime: {}, render() {},
   optionsSchema: { safeParse: (data) => ({ success: true, data }) },
   connect: () => ({
-    ping: async (daemon) => [
+    ping: async (daemon) => (console.error("asked"), [
       { name: "master", host: daemon?.host ?? "head", answered: !daemon, milliseconds: 3, message: "Port " + daemon?.port, details: { connectedClients: 2 } },
       { name: "backup", host: null, answered: false, optional: true, milliseconds: 5, message: "Down" },
-    ],
+    ]),
   }),
 };`;
 
@@ -38,12 +38,12 @@ test("only a silent daemon that is needed makes it exit 1", async () => {
   });
 });
 
-test("with an interval it prints a line of JSON each time, until it is stopped", async () => {
+test("with an interval its JSON is one list of the rounds, printed when it is stopped", async () => {
   const ping = withToy().start(["ping", "--interval", "0.05", "--json"]);
-  await expect.poll(() => ping.output.stdout.split("\n").length).toBeGreaterThan(2);
+  await expect.poll(() => ping.output.stderr.split("asked").length).toBeGreaterThan(3);
   ping.child.kill("SIGINT");
   const { status, stdout } = await ping.done;
-  expect([status, JSON.parse(stdout.split("\n")[1]).healthy]).toEqual([0, true]);
+  expect([status, JSON.parse(stdout)[1].healthy]).toEqual([0, true]);
 });
 
 test.each([

@@ -3,8 +3,7 @@ import { SpecError } from "@hpc/core";
 import { readCount, readInterval } from "../input/values.ts";
 import { interruptible, pause } from "../interruption.ts";
 import type { Action } from "../invocation.ts";
-import { printableJson } from "../output/printable.ts";
-import { printResult, write } from "../output/terminal.ts";
+import { printResult } from "../output/terminal.ts";
 import { clientOptions, loadProfile } from "../session.ts";
 import { healthLines } from "../views/health.ts";
 
@@ -27,18 +26,18 @@ export const action: Action<Flags> = async ({ flags }) => {
       return health.healthy ? 0 : 1;
     }
     return await interruptible(undefined, async (signal) => {
+      const rounds = [];
       let status = 1;
       while (!signal.aborted) {
         const health = await pinger.ping(daemon);
         // Ctrl-C also ends the question that is under way.
         if (signal.aborted) break;
         status = health.healthy ? 0 : 1;
-        const isRead = flags.json
-          ? await write("stdout", `${printableJson(health).replace(/\n */g, "")}\n`)
-          : await printResult(flags, health, healthLines);
-        if (!isRead) break;
+        if (flags.json) rounds.push(health);
+        else if (!(await printResult(flags, health, healthLines))) break;
         await pause(interval, signal);
       }
+      if (flags.json) await printResult(flags, rounds, () => []);
       return status;
     });
   } finally {
