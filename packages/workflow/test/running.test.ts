@@ -134,6 +134,17 @@ test.concurrent("a memory kill ends the run, or with a policy is repaired alone"
   expect(repaired.results.join).toEqual(["a", "b"]);
 });
 
+test.concurrent("a retry starts from the memory that a task had been given", async (context) => {
+  const { finish, write } = createScratch(context);
+  const hog = 'x=$(head -c 40M /dev/zero | tr "\\0" x); sleep 100';
+  const shell = `[ -e mended ] || { [ "$HPC_ATTEMPT" = 2 ] && exit 3; ${hog}; }; cp "$HPC_JOB_DIR/job.json" "$HPC_OUTPUT"`;
+  const { run, status } = await finish({ steps: { work: { mem: "30M", on_oom: ["bump_mem(20x)"], shell } } });
+  context.expect(status.state).toBe("FAILED");
+  write("mended", "");
+  await run.retry();
+  context.expect(JSON.parse((await run.results()).work.join("\n")).spec.mem).toBe("600M");
+});
+
 test.concurrent("no step waits on another branch, and one step can be cancelled and retried", async (context) => {
   const { expect } = context;
   const { start, write, site, path } = createScratch(context);

@@ -1,4 +1,5 @@
 import type { Client, JobStatus } from "@hpc/client";
+import { grownIn } from "./grown.ts";
 import type { Failure, Round } from "./state.ts";
 
 export const LOGS_READ = 10;
@@ -13,13 +14,15 @@ export async function failuresOf(
   if (job.state === "SUCCEEDED") return failures;
   const ids = round.tasks.map(({ index }) => `${job.id}.${index}`);
   const tasks = job.tasks ? await client.wait(ids).catch(ifGone(ids.map(() => job))) : [job];
-  for (const [at, { id, state, reason }] of tasks.entries()) {
+  for (const [at, task] of tasks.entries()) {
+    const { id, state, reason } = task;
     if (state === "SUCCEEDED") continue;
     failures.set(round.tasks[at]?.index as number, {
       state: state === "CANCELLED" ? state : "FAILED",
       reason: reason ?? state,
       job: id,
       errorLines: state !== "CANCELLED" && failures.size < LOGS_READ ? await errorLinesOf(client, id) : [],
+      grown: grownIn(task),
     });
   }
   return failures;

@@ -4,7 +4,8 @@ import { formatArray, quoteInline } from "@hpc/core/script";
 import type { Model, Step } from "../model/model.ts";
 import { variableOf } from "../model/names.ts";
 import type { RunFolder } from "./folder.ts";
-import type { Round } from "./state.ts";
+import { requestFor } from "./grown.ts";
+import { type Round, stateOf } from "./state.ts";
 import { itemsOf, itemText, linesOf, valueOn } from "./values.ts";
 
 /** What the task of a function step finds in its job's file `call`. */
@@ -66,6 +67,7 @@ export function jobOf(
   const job: JobInput = {
     name: `${model.name}.${step.name}`,
     ...step.job,
+    ...requestFor(round.tasks.flatMap(({ index }) => stateOf(run.state, step.name).grown.get(index) ?? [])),
     ...(step.code ? { cmd: [...helper.command, "task"] } : {}),
     ...(step.each ? { array: formatArray(round.tasks.map(({ index }) => index)) } : {}),
     key: `flow ${id} ${round.number}`,

@@ -1,4 +1,5 @@
 import { type Model, type Step, upstreamsOf } from "../model/model.ts";
+import type { Grown } from "./grown.ts";
 
 /** For each job, the digests of the undeclared files that changed in the run folder while it was out. */
 export type Written = Record<string, Record<string, string>>;
@@ -29,6 +30,7 @@ export interface Failure {
   /** For `hpc logs`. */
   job: string | null;
   errorLines: string[];
+  grown?: Grown;
 }
 
 export type TaskEnd = Success | Failure;
@@ -63,6 +65,8 @@ export interface StepState {
   /** Null until its list is known. */
   size: number | null;
   ends: Map<number, TaskEnd>;
+  /** It outlives a retry, which starts from there. */
+  grown: Map<number, Grown>;
   open: Round | null;
   cancelled: boolean;
   jobIds: string[];
@@ -78,7 +82,7 @@ export function emptyState({ steps }: Model): RunState {
   return new Map(
     steps.map(({ name }) => [
       name,
-      { size: null, ends: new Map(), open: null, cancelled: false, jobIds: [], parts: {} },
+      { size: null, ends: new Map(), grown: new Map(), open: null, cancelled: false, jobIds: [], parts: {} },
     ]),
   );
 }
@@ -97,7 +101,10 @@ export function applyEntry(state: RunState, entry: Entry, number: number): void 
     return;
   }
   const step = stateOf(state, entry.step);
-  if ("ends" in entry) for (const [index, end] of entry.ends) step.ends.set(index, end);
+  for (const [index, end] of "ends" in entry ? entry.ends : []) {
+    step.ends.set(index, end);
+    if ("grown" in end && end.grown) step.grown.set(index, { ...step.grown.get(index), ...end.grown });
+  }
   if (entry.type === "planned") {
     step.size = entry.size;
     step.parts = entry.parts;

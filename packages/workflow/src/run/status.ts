@@ -19,7 +19,7 @@ export interface StepStatus {
   >;
   jobIds: string[];
   /** The first hundred. The first ten have the last lines of their stderr. */
-  failures: (Omit<Failure, "state"> & { task: number | null })[];
+  failures: (Omit<Failure, "state" | "grown"> & { task: number | null })[];
 }
 
 export interface RunStatus {
