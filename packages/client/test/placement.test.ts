@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import { slurm } from "@hpc/slurm";
 import { expect, it } from "vitest";
 import { createSite } from "./model/site.ts";
 
@@ -98,6 +99,55 @@ it("falls back on the pure choice in an outage, and explains a job that fits now
       false,
     ]);
   });
+});
+
+it("warns when the scheduler foresees no start in any place that fits", async () => {
+  const { clock, cluster, play } = siteWithPreset();
+  await play(async (client) => {
+    const warnings = async () =>
+      (await client.dryRun(job({}, { mem: "200M", time: "10m" }))).warnings.filter((text) =>
+        text.includes("preset"),
+      );
+    expect(await warnings()).toEqual([]);
+    cluster.isDown = true;
+    await clock.sleep(61_000);
+    expect(await warnings()).toEqual([expect.stringMatching(/^Model foresees no start .* hpc doctor$/)]);
+  });
+});
+
+it("takes an account or partition in sbatch's variables as named, below the job's own", async () => {
+  const { cluster, home, play } = createSite();
+  const preset = `${home}/lab.yaml`;
+  writeFileSync(preset, `${PRESET.replace("model", "named")}accounts: [{ name: first }, { name: second }]\n`);
+  const plugins = [
+    { ...cluster.scheduler(async () => {}), name: "named", placementFrom: slurm.placementFrom },
+  ];
+  const env = { SBATCH_ACCOUNT: "second", SBATCH_PARTITION: "long" };
+  await play(
+    async (client) => {
+      const placed = async (keys) =>
+        (await client.dryRun(job({}, { mem: "200M", time: "10m", ...keys }))).spec;
+      expect(await placed({})).toMatchObject({ account: "second", partition: "long" });
+      expect(await placed({ account: "first" })).toMatchObject({ account: "first" });
+    },
+    { preset, plugins, env, scheduler: "named" },
+  );
+});
+
+it("warns of a variable that is not UTF-8 and of a folder that nodes cannot see", async () => {
+  const { disk, play } = createSite();
+  disk.makeDirectory("/dev/shm/run");
+  await play(
+    async (client) => {
+      const warnings = async (...args) => (await client.dryRun(job(...args))).warnings;
+      expect(await warnings()).toEqual([expect.stringMatching(/^PLACE: not valid UTF-8/)]);
+      expect(await warnings({}, { inheritEnv: false })).toEqual([]);
+      expect(await warnings({ PLACE: "Orléans" }, { cwd: "/dev/shm/run" })).toEqual([
+        expect.stringContaining("cannot see the working folder /dev/shm/run."),
+      ]);
+    },
+    { env: { PLACE: "Orl\uFFFDans", FINE: "é" }, jobsDir: "/scratch" },
+  );
 });
 
 it("repairs within the preset's limits, in a process that has no preset, and places a retry anew", async () => {

@@ -171,3 +171,43 @@ it("finds a job by a prefix or the scheduler's id, and says what is wrong with o
     });
   });
 });
+
+/** A scheduler with one array, 7. As Slurm does, it reports a task that is asked for under the task's own id. */
+function siteWithArray() {
+  const { clock, cluster, play } = createSite();
+  const array = { state: "RUNNING", submittedAt: new Date(clock.now) };
+  const reportsOn = ({ schedulerJobId }) =>
+    (schedulerJobId === "7" ? [4, 5] : [undefined]).map((taskIndex) => ({
+      ...{ schedulerJobId, taskIndex, token: null, rawState: array.state },
+      ...array,
+    }));
+  const query = async (queries) => ({ outcome: "answered", jobs: queries.flatMap(reportsOn) });
+  const plugins = [{ ...cluster.scheduler(async () => {}), name: "other", connect: () => ({ query }) }];
+  const attach = (story) =>
+    play((client) => story(async (...ids) => (await client.attach(ids)).map(({ id }) => id), client), {
+      plugins,
+      scheduler: "other",
+    });
+  return { clock, array, attach };
+}
+
+it("finds an attached array's task in that array, in the same call or a later one", async () => {
+  await siteWithArray().attach(async (attach, client) => {
+    const [task, id] = await attach("7_4", "7");
+    expect([task, ...(await attach("7_5", "7"))]).toEqual([`${id}.4`, `${id}.5`, id]);
+    expect(await client.list({ all: true })).toHaveLength(1);
+  });
+});
+
+it("attaches a job, or a task, that has the id of an earlier one as a new job", async () => {
+  const { clock, array, attach } = siteWithArray();
+  array.state = "SUCCEEDED";
+  await attach(async (attach, client) => {
+    const ids = await attach("7");
+    await clock.sleep(DAY);
+    Object.assign(array, { state: "RUNNING", submittedAt: new Date(clock.now) });
+    ids.push(...(await attach("7_5")), ...(await attach("7")));
+    expect((await client.status(ids)).map(({ state }) => state)).toEqual(["SUCCEEDED", "RUNNING", "RUNNING"]);
+    expect((await client.get("7")).id).toBe(ids[2]);
+  });
+});

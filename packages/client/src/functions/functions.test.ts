@@ -95,6 +95,14 @@ describe.concurrent("as a job", () => {
     expect(readdirSync(join(jobDir, "attempt-1"))).toHaveLength(3 * 4);
   });
 
+  test("a map of nothing gives an empty list, and is a job that others can follow", async () => {
+    const job = await act.map([], { client, pack: 2 });
+    expect([await job.result(), await job.settled()]).toEqual([[], []]);
+    expect(job.status()).toMatchObject({ state: "SUCCEEDED", schedulerJobId: null });
+    const next = await client.submit({ cmd: ["true"], afterSuccess: [job.id] });
+    expect(await next.wait()).toMatchObject({ state: "SUCCEEDED" });
+  });
+
   test("each way of failing is told apart, and spoils no other task", async () => {
     const job = await act.map(["fine", "throw", "late", "exit", "crash", "unstorable"], { client });
     const [fine, ...failed] = await job.settled();

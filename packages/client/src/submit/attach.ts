@@ -4,10 +4,14 @@ import { clusterKey, clusterOf } from "../engine/engine.ts";
 import { questionKey } from "../engine/questions.ts";
 import { type Sighting, toSighting } from "../engine/sighting.ts";
 import { loadOrWarn } from "../engine/update.ts";
-import { type Batch, firstProgress, type Task } from "../folder/progress.ts";
-import { FOLDER_FORMAT, type JobRecord, storeSpec } from "../folder/record.ts";
+import { type Batch, current, firstProgress, type Task } from "../folder/progress.ts";
+import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf } from "../folder/record.ts";
 import { notifyOf, type Workshop } from "./blueprint.ts";
 import { createJobs, type Order } from "./create.ts";
+
+const TASK_ID = /^(.+?)[_.[](\d+)\]?$/;
+
+type NamedTask = Pick<Sighting, "schedulerJobId" | "submittedAt"> & { taskIndex: number };
 
 /** Adopts jobs with one query, which also becomes the answer that gives them their first state. Returns their ids. */
 export async function attach(workshop: Workshop, schedulerJobIds: readonly string[]): Promise<string[]> {
@@ -38,10 +42,19 @@ export async function attach(workshop: Workshop, schedulerJobIds: readonly strin
     folders.flatMap((folder) => folder?.progress.batches.map((batch) => batch.token) ?? []),
   );
   const isOurs = found.map(([first]) => ours.has(first?.token ?? ""));
-  const orders = found.flatMap((tasks, at) =>
-    isOurs[at] ? [] : [orderFor(workshop, asked[at] as string, tasks)],
-  );
-  const ids = (await createJobs(workshop, orders)).values();
+  const ids = owners.map((id, at) => (isOurs[at] ? id : undefined));
+  const tasks = found.map((each, at) => taskNamed(asked[at] as string, each));
+  const orders: Order[] = [];
+  const adopt = async (places: number[]) => {
+    const more = places.map((at) => orderFor(workshop, asked[at] as string, found[at] as Sighting[]));
+    for (const [nth, id] of (await createJobs(workshop, more)).entries()) ids[places[nth] as number] = id;
+    orders.push(...more);
+  };
+  // Whole jobs go first, so that a task is found in its array.
+  await adopt([...ids.keys()].filter((at) => !ids[at] && !tasks[at]));
+  for (const [at, task] of tasks.entries()) if (task) ids[at] ??= await findTask(workshop, task, ids);
+  await adopt([...ids.keys()].filter((at) => !ids[at]));
+
   const batches = orders.flatMap((order) => order.progress.batches);
   cluster.poll = {
     askedAt,
@@ -51,15 +64,50 @@ export async function attach(workshop: Workshop, schedulerJobIds: readonly strin
     partial: answer.partial,
     recent: [],
   };
-  return owners.map((id, at) => (isOurs[at] ? id : (ids.next().value as string)));
+  return ids as string[];
 }
 
 /** An id names a whole job, or in any scheduler's spelling (`7_3`, `7.3`, `7[3]`) one task of it. */
 function sightingsOf(id: string, sightings: Sighting[]): Sighting[] {
   const whole = sightings.filter((each) => each.schedulerJobId === id || each.aliases?.includes(id));
   if (whole.length) return whole;
-  const [, job, task] = /^(.+?)[_.[](\d+)\]?$/.exec(id) ?? [];
+  const [, job, task] = TASK_ID.exec(id) ?? [];
   return sightings.filter((each) => each.schedulerJobId === job && each.taskIndex === Number(task));
+}
+
+/** Some schedulers report a task under its array's id, and others under the id that was asked for. */
+function taskNamed(id: string, [first, other]: Sighting[]): NamedTask | undefined {
+  if (!first || other) return undefined;
+  const { schedulerJobId, taskIndex } = first;
+  if (taskIndex !== undefined) return id === schedulerJobId ? undefined : { ...first, taskIndex };
+  const [, job, task] = TASK_ID.exec(schedulerJobId) ?? [];
+  return job ? { ...first, schedulerJobId: job, taskIndex: Number(task) } : undefined;
+}
+
+/** Its id within an array that was attached whole: earlier, or just now as one of `fresh`. */
+async function findTask(
+  { engine, catalog, destination }: Workshop,
+  { schedulerJobId, taskIndex, submittedAt }: NamedTask,
+  fresh: readonly (string | undefined)[],
+): Promise<string | undefined> {
+  const known = await (await catalog.store()).findBySchedulerId(schedulerJobId);
+  const rows = await catalog.rows([
+    ...fresh.filter((id) => id !== undefined),
+    ...known.map(({ folder }) => folder),
+  ]);
+  for (const row of rows.filter(({ removed }) => !removed)) {
+    const folder = await loadOrWarn(engine, row);
+    if (folder?.record.attached?.isPart !== false) continue;
+    const { record, progress } = folder;
+    const [batch] = progress.batches;
+    const task = progress.tasks[taskIdsOf(record).indexOf(taskIndex)];
+    if (!task || batch?.schedulerJobId !== schedulerJobId) continue;
+    // A requeue changes the submit time too, but only of a task that has not ended.
+    const isReused = isTerminal(current(task).state) && (submittedAt ?? batch.createdAt) !== batch.createdAt;
+    if (!isReused && clusterKey(record.target) === clusterKey(destination.target))
+      return `${record.id}.${taskIndex}`;
+  }
+  return undefined;
 }
 
 function orderFor({ engine, destination }: Workshop, id: string, found: Sighting[]): Order {

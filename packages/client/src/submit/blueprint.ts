@@ -9,7 +9,7 @@ import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
 import { renderBatch } from "../engine/script.ts";
 import { wakerSpec } from "../engine/wakers.ts";
 import type { StoredEnvironment } from "../folder/environment.ts";
-import { type Batch, firstProgress, type Progress } from "../folder/progress.ts";
+import { type Batch, firstProgress, type Progress, type Task } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf } from "../folder/record.ts";
 import { canonical } from "../folder/requests.ts";
 import { routesOf } from "../notify/targets.ts";
@@ -76,6 +76,7 @@ export async function draw(
       notify: notify ? notifyOf(destination) : undefined,
     };
     const progress = { ...firstProgress(taskIdsOf(record).length || 1, record.createdAt, []), satisfied };
+    if (extra.inputs?.length === 0) return withNothingToRun({ record, progress, files });
     const cluster = await clusterOf(engine, record.target);
     const { warnings } = rehearse(cluster, destination.jobsDir, { record, progress }, 2);
     if (record.followUp)
@@ -90,6 +91,20 @@ export async function draw(
   } catch (error) {
     throw prepared.locate(error);
   }
+}
+
+/** A map of no inputs is a job like any other, which has succeeded without the scheduler. */
+function withNothingToRun({ record, progress, files }: Blueprint): Blueprint {
+  const { createdAt } = record;
+  const reason = "It has no inputs, so it waited for nothing and ran nothing.";
+  const task: Task = [
+    { number: 1, state: "SUCCEEDED", request: 0, createdAt, finishedAt: createdAt, reason },
+  ];
+  return {
+    record: { ...record, upstreams: [], followUp: undefined, notify: undefined },
+    progress: { ...progress, tasks: [task], satisfied: [] },
+    files,
+  };
 }
 
 /** Renders the first submission, with at most `slots` scheduler tasks, which shows up what would be refused. */
@@ -152,8 +167,8 @@ function tasksOf(spec: JobSpec, { inputs, members }: Pick<JobRecord, "inputs" | 
       "cannot be given to a map, whose tasks are its inputs. To cap them, use max_parallel.",
       { path: ["array"] },
     );
-  if (inputs && (inputs.length === 0 || inputs.length > MAX_INPUTS)) {
-    throw new SpecError(`A map takes from 1 to ${MAX_INPUTS} inputs, and this one has ${inputs.length}.`);
+  if (inputs && inputs.length > MAX_INPUTS) {
+    throw new SpecError(`A map takes at most ${MAX_INPUTS} inputs, and this one has ${inputs.length}.`);
   }
   const bad =
     inputs?.findIndex(
@@ -167,7 +182,7 @@ function tasksOf(spec: JobSpec, { inputs, members }: Pick<JobRecord, "inputs" | 
   const count = (inputs ?? members)?.length;
   if (count) return count === 1 ? "0" : `0-${count - 1}`;
   if (spec.array) return formatArray(parseArray(spec.array).ids);
-  if (spec.pack)
+  if (spec.pack && !inputs)
     throw new SpecError("is for arrays and maps. Give array too, or leave it out.", { path: ["pack"] });
   return null;
 }

@@ -40,14 +40,19 @@ export async function placeJob(
   const spec = { ...given, account: given.account ?? account, partition: given.partition ?? partition };
   let placed = place(spec, preset);
   const fitting = () => placed.candidates.filter((candidate) => candidate.fits);
+  const doubts: string[] = [];
   if (live && fitting().length > 1) {
     // What the scheduler does not say is left out, so that the pure choice stands.
     const cluster = await clusterOf(engine, target);
     const accounts = await accountsOf(engine, cluster);
     placed = place(spec, preset, { capacity: { accounts } });
-    placed = place(spec, preset, {
-      capacity: { accounts, starts: await startsOf(engine, cluster, placed.spec, fitting()) },
-    });
+    const starts = await startsOf(engine, cluster, placed.spec, fitting());
+    placed = place(spec, preset, { capacity: { accounts, starts } });
+    if (!starts.length && cluster.connection.estimateStart) {
+      doubts.push(
+        `${scheduler.title} foresees no start in any place that was tried, though the preset ${preset.name} says that they fit. It would refuse the job, or did not answer. To compare the two: hpc doctor`,
+      );
+    }
   }
   const filled = (Object.keys({ ...spec, ...placed.spec }) as (keyof JobSpec)[]).filter(
     (key) => JSON.stringify(spec[key]) !== JSON.stringify(placed.spec[key]),
@@ -59,6 +64,7 @@ export async function placeJob(
     .map((key) => `${snakeCase(key)} ${placed.spec[key]}`);
   return {
     ...placed,
+    warnings: [...placed.warnings, ...doubts],
     notes: choices.length ? [`The preset ${preset.name} chose ${choices.join(", ")}. ${reason}`.trim()] : [],
     asked: JSON.parse(JSON.stringify(Object.fromEntries(filled.map((key) => [key, spec[key] ?? null])))),
   };

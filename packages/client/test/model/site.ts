@@ -25,7 +25,7 @@ export function createSite(seed = 1, habits: Habits = {}) {
   });
 
   /** A process with a client. It dies before its call number `killAt` to the disk or the scheduler. */
-  function spawn({ killAt = Number.POSITIVE_INFINITY, plugins = [], ...options } = {}) {
+  function spawn({ killAt = Number.POSITIVE_INFINITY, plugins = [], env = {}, ...options } = {}) {
     const pid = clients.length;
     const killed = withResolvers();
     let steps = 0;
@@ -51,7 +51,7 @@ export function createSite(seed = 1, habits: Habits = {}) {
         }),
       self: () => ({ hostname: "login", pid, started: "" }),
       isGone: (owner) => dead.has(owner.pid),
-      env: () => ({}),
+      env: () => env,
       tryLease(path) {
         if (leases.has(path) && !dead.has(leases.get(path))) return null;
         leases.set(path, pid);
