@@ -1,4 +1,4 @@
-// To write the table afresh: npx vitest run tools/docs --update
+// To write the table afresh: npx vitest run tools/docs/schedulers --update
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
@@ -10,7 +10,7 @@ const PAGE = fileURLToPath(new URL("../../docs/schedulers.md", import.meta.url))
 const modules = await Promise.all(SCHEDULERS.map((name) => import(`../../packages/${name}/src/index.ts`)));
 const schedulers = SCHEDULERS.flatMap((name, at) => modules[at][name] ?? []);
 
-test("the table of schedulers is current; if not, run: npx vitest run tools/docs --update", async () => {
+test("the table of schedulers is current; if not, run: npx vitest run tools/docs/schedulers --update", async () => {
   await expect(withSchedulerTable(readFileSync(PAGE, "utf8"), schedulers)).toMatchFileSnapshot(PAGE);
 });
 
