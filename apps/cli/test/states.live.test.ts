@@ -3,9 +3,25 @@ import { afterAll, beforeAll, describe, it } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
 import { startPrivateSlurm } from "../../../tools/testing/private-slurm.ts";
 import { untilExists } from "./harness.ts";
-import { createScene, mark, NEEDS_300M, PATIENTLY, REPAIR } from "./scenes.ts";
+import { createScene, mark, PATIENTLY, REPAIR } from "./scenes.ts";
 
 const sbatch = async (args, options = {}) => (await execa("sbatch", ["--parsable", ...args], options)).stdout;
+/** Waits until Slurm lists this for a job, or with "" has forgotten it. Asking Slurm is far cheaper than asking hpc. */
+const untilListed = (expect, id, reason, env = {}) =>
+  expect
+    .poll(
+      async () => {
+        const { stdout, stderr } = await execa("squeue", ["-h", "-tall", "-o%r", `-j${id}`], {
+          env,
+          reject: false,
+        });
+        return stdout || stderr.replace(/.*Invalid job id specified/, "");
+      },
+      { ...PATIENTLY, interval: 1000 },
+    )
+    .toBe(reason);
+/** Holds 300M until it is killed, however seldom memory is sampled. */
+const HOG = `'${process.execPath}' -e 'const data = Buffer.alloc(300 * 2 ** 20, 1); setTimeout(() => data[0], 600000)'`;
 const scene = (title, story) =>
   it.concurrent(title, (context) => story(createScene("slurm", context), context.expect));
 
@@ -15,9 +31,7 @@ describeLive("slurm", "true states", () => {
     async (hpc, expect) => {
       const here = { cwd: hpc.folder };
       const old = await sbatch(["--wrap", "echo old; exit 3"], here);
-      const isListed = async () =>
-        (await execa("squeue", ["-h", "-t", "all", "-j", old], { reject: false })).stdout;
-      await expect.poll(isListed, { ...PATIENTLY, interval: 2000 }).toBe("");
+      await untilListed(expect, old, "");
       const [held, array] = [
         await sbatch(["--hold", "--wrap", "true"], here),
         await sbatch(["--hold", "-a", "1,5", "--wrap", "true"], here),
@@ -47,7 +61,16 @@ describeLive("slurm", "true states", () => {
   );
 
   scene("says that a job can never start, and that a cancelled one never ran", async (hpc, expect) => {
-    const id = await hpc.submit(["--partition", "debug", "--time", "1h", "--", "true"]);
+    const { id, schedulerJobId } = await hpc.json([
+      "submit",
+      "--partition",
+      "debug",
+      "--time",
+      "1h",
+      "--",
+      "true",
+    ]);
+    await untilListed(expect, schedulerJobId, "PartitionTimeLimit");
     await expect
       .poll(() => hpc.status(id), { ...PATIENTLY, interval: 3000 })
       .toMatchObject({ state: "QUEUED", blocked: true, remedy: expect.any(String) });
@@ -99,7 +122,7 @@ describeLive("slurm", "true states", () => {
   );
 
   scene("sees that a step was killed for memory though the script exits 0", async (hpc, expect) => {
-    const job = await hpc.json(["run", "--mem", "200M", "--shell", `srun ${NEEDS_300M}; exit 0`]);
+    const job = await hpc.json(["run", "--mem", "200M", "--shell", `srun ${HOG}; exit 0`]);
     expect(job).toMatchObject({ state: "FAILED", cause: "OUT_OF_MEMORY" });
   });
 
@@ -113,53 +136,49 @@ describeLive("slurm", "true states", () => {
   describe.concurrent("on a Slurm without accounting", () => {
     let slurm: Awaited<ReturnType<typeof startPrivateSlurm>>;
     beforeAll(async () => {
-      slurm = await startPrivateSlurm({ accounting: false, extra: "MessageTimeout=5" });
+      slurm = await startPrivateSlurm({ accounting: false });
     });
     afterAll(() => slurm?.stop());
     const inTurn = (title, story) =>
       it.sequential(title, (context) => story(createScene("slurm", context), context.expect));
 
-    inTurn(
+    scene(
       "repairs a memory kill from the log alone, after Slurm has forgotten the job",
       async (hpc, expect) => {
-        const job = await hpc.json(["submit", ...REPAIR, "--shell", NEEDS_300M], slurm);
-        const isListed = async () =>
-          (
-            await execa("squeue", ["-h", "-t", "all", "-j", job.schedulerJobId], {
-              env: slurm.env,
-              reject: false,
-            })
-          ).stdout;
-        await expect.poll(isListed, { ...PATIENTLY, interval: 2000 }).toBe("");
+        const job = await hpc.json(["submit", ...REPAIR, "--shell", `[ $HPC_ATTEMPT = 2 ] || ${HOG}`], slurm);
+        await untilListed(expect, job.schedulerJobId, "", slurm.env);
         expect((await hpc.wait(job.id)).attempts).toMatchObject([
           { cause: "OUT_OF_MEMORY" },
-          { state: "SUCCEEDED" },
+          { state: "SUCCEEDED", resources: { memoryBytes: 600 * 2 ** 20 } },
         ]);
       },
     );
 
-    for (const [owner, flags, ids] of [
-      ["Slurm", [], 1],
-      ["hpc", ["--on-preempt", "resubmit"], 2],
-    ]) {
-      inTurn(
-        `runs one copy and keeps both logs when ${owner} requeues a preempted job`,
-        async (hpc, expect) => {
-          const shell = `echo "run $HPC_ATTEMPT"; ${mark("$HPC_ATTEMPT")}; [ "$HPC_ATTEMPT" = 2 ] || sleep 600`;
-          const id = await hpc.submit(
-            ["--partition", "low", "--cpus", "4", ...flags, "--shell", shell],
-            slurm,
-          );
-          await hpc.untilMarked("1");
-          await sbatch(["-p", "high", "-c", "4", "-o", "/dev/null", "--wrap", "true"], { env: slurm.env });
-          const { attempts } = await hpc.wait(id);
-          expect(attempts).toMatchObject([{ state: "FAILED", cause: "PREEMPTED" }, { state: "SUCCEEDED" }]);
-          expect(new Set(attempts.map(({ schedulerJobId }) => schedulerJobId)).size).toBe(ids);
-          expect((await hpc.run(["logs", id, "--attempt", "all"])).stdout).toBe("run 1\nrun 2\n");
-          expect(hpc.marks()).toEqual(["1", "2"]);
-        },
-      );
-    }
+    // These two need the same node.
+    describe.concurrent("preemption", () => {
+      for (const [owner, flags, ids] of [
+        ["Slurm", [], 1],
+        ["hpc", ["--on-preempt", "resubmit"], 2],
+      ]) {
+        inTurn(
+          `runs one copy and keeps both logs when ${owner} requeues a preempted job`,
+          async (hpc, expect) => {
+            const shell = `echo "run $HPC_ATTEMPT"; ${mark("$HPC_ATTEMPT")}; [ "$HPC_ATTEMPT" = 2 ] || sleep 600`;
+            const id = await hpc.submit(
+              ["--partition", "low", "--cpus", "4", ...flags, "--shell", shell],
+              slurm,
+            );
+            await hpc.untilMarked("1");
+            await sbatch(["-p", "high", "-c", "4", "-o", "/dev/null", "--wrap", "true"], { env: slurm.env });
+            const { attempts } = await hpc.wait(id);
+            expect(attempts).toMatchObject([{ state: "FAILED", cause: "PREEMPTED" }, { state: "SUCCEEDED" }]);
+            expect(new Set(attempts.map(({ schedulerJobId }) => schedulerJobId)).size).toBe(ids);
+            expect((await hpc.run(["logs", id, "--attempt", "all"])).stdout).toBe("run 1\nrun 2\n");
+            expect(hpc.marks()).toEqual(["1", "2"]);
+          },
+        );
+      }
+    });
 
     inTurn("keeps a waiter's job RUNNING while slurmctld is stopped and restarted", async (hpc, expect) => {
       const id = await hpc.submit(["--shell", `${mark("up")}; ${untilExists(`${hpc.folder}/go`)}`], slurm);
