@@ -182,9 +182,12 @@ it("keeps auto within the partition's limits, from the preset or from the schedu
 it("does not let a partition that the preset chose bound a bump", async () => {
   const { play } = siteWithPreset();
   await play(async (client) => {
-    const { attempts } = await (
-      await client.submit(job({ NEEDS: 300 }, { mem: "200M", time: "10m", onOom: ["bump_mem(3x, max=1G)"] }))
-    ).wait();
+    const onOom = ["bump_mem(3x, max=1G)"];
+    const handle = await client.submit(job({ NEEDS: 300 }, { mem: "200M", time: "10m", onOom }));
+    const chosen = expect.stringContaining("chose partition short");
+    expect(handle.status().notes).toEqual([chosen]);
+    const { attempts, notes } = await handle.wait();
+    expect(notes).toEqual([chosen, "It has since moved from partition short to bigmem."]);
     expect(attempts).toMatchObject([
       { partition: "short", action: expect.stringContaining("takes it to partition bigmem") },
       { partition: "bigmem", state: "SUCCEEDED", resources: { memoryBytes: 600 * MiB } },

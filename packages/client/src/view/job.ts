@@ -89,7 +89,7 @@ export function describeJob(folder: Folder, index: number | null): JobStatus {
       tasks.length > 1
         ? arrayTransitions(progress, record.createdAt, reason)
         : taskTransitions(tasks[0] as Task),
-    notes: [...(record.notes ?? [])],
+    notes: [...(record.notes ?? []), ...movedFrom(record, shown.partition)],
     warnings: [...progress.warnings],
   };
 }
@@ -108,6 +108,12 @@ export function failedTasks({ record, progress }: Folder): FailedTask[] {
       reason,
     };
   });
+}
+
+/** The note on a preset's choice is about the first attempt. */
+function movedFrom({ asked, spec }: JobRecord, partition: string | null): string[] {
+  if (asked?.partition !== null || !partition || partition === spec.partition) return [];
+  return [`It has since moved from partition ${spec.partition} to ${partition}.`];
 }
 
 /** The attempt that best stands for several. */

@@ -12,6 +12,8 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { parseJobSpec } from "@hpc/core";
+import { oar } from "@hpc/oar";
+import { sge } from "@hpc/sge";
 import fc from "fast-check";
 import { expect, it, onTestFinished } from "vitest";
 import { parseReceipt } from "../folder/receipt.ts";
@@ -27,7 +29,7 @@ const runtime = {
 };
 
 /** A job's folder with its wrapper, which real bash runs. */
-function wrap(input, { inputs, pack = 1, gates = [], appendsToLogs = false } = {}) {
+function wrap(input, { inputs, pack = 1, gates = [], appendsToLogs = false, more = {} } = {}) {
   const root = mkdtempSync(join(tmpdir(), "hpc-wrapper-"));
   onTestFinished(() => rmSync(root, { recursive: true }));
   const dir = join(root, "it's a $folder");
@@ -48,7 +50,7 @@ function wrap(input, { inputs, pack = 1, gates = [], appendsToLogs = false } = {
     record,
     spec,
     batch,
-    runtime,
+    runtime: { ...runtime, ...more },
     tasks,
     gates,
     appendsToLogs,
@@ -88,6 +90,13 @@ it("records the start and the exit, and keeps the streams apart", () => {
     exit: { code: 3, mark: "clean" },
     notices: [],
   });
+});
+
+it("shows the program its own name and folder, where the scheduler's variables have the submission's", () => {
+  const more = { jobName: sge.runtime.jobName, workingFolder: oar.runtime.workingFolder };
+  const job = wrap({ cmd: ["printenv", "JOB_NAME", "OAR_WORKDIR"] }, { more });
+  job.run({ JOB_NAME: "my_job.hpc-t-1", OAR_WORKDIR: job.batchDir });
+  expect(job.read("attempt-1/stdout")).toBe(`my job\n${job.root}\n`);
 });
 
 it("lets one of ten twins run, and a requeue make the next attempt", async () => {
