@@ -11,6 +11,7 @@ import { type Choices, firstState, type State } from "./model/state.ts";
 import { runSession } from "./session.ts";
 import { demoSource } from "./sources/demo/demo.ts";
 import { liveSource } from "./sources/live/live.ts";
+import type { Scope } from "./sources/live/work.ts";
 import { recorder, replaySource } from "./sources/replay.ts";
 import { savedSource } from "./sources/saved.ts";
 import type { Source } from "./sources/source.ts";
@@ -23,7 +24,7 @@ const REFRESH_MS = { live: 2000, demo: 1000, replay: 1000, saved: 60_000 };
 
 /** What to show. The client stays the caller's to close. */
 export type Origin =
-  | { kind: "live"; client: Client; site: SiteOptions }
+  | { kind: "live"; client: Client; site: SiteOptions; scope: Scope }
   | { kind: "replay"; client: Client; from: Date; length: Duration }
   | { kind: "saved"; cluster: ClusterView }
   | { kind: "demo"; seed: number };
@@ -97,7 +98,10 @@ export async function openMonitor(origin: Origin, options: MonitorOptions): Prom
     async run() {
       await prepare();
       return runSession({
-        ...{ source, state, openScreen, readConfig },
+        source,
+        state,
+        openScreen,
+        readConfig,
         refreshMs: options.refresh?.milliseconds ?? REFRESH_MS[source.kind],
         record: origin.kind === "live" ? recorder(origin.client) : undefined,
         onWarnings(show) {
@@ -119,7 +123,7 @@ async function sourceOf(
   if (origin.kind === "saved") return savedSource(origin.cluster);
   origin.client.on("warning", ({ message }) => onWarning(message));
   if (origin.kind === "replay") return replaySource(origin.client, config.replay, origin.from, origin.length);
-  return liveSource(origin.client, { ...origin.site, onWarning }, limit);
+  return liveSource(origin.client, { ...origin.site, onWarning }, { ...origin.scope, limit });
 }
 
 /** The id of the row that goes by that id, or else of the only one whose id starts or ends so. */

@@ -36,8 +36,12 @@ export const action: Action<Flags> = async ({ operands: [focus], flags }) => {
     limit: readCount("--limit", flags.limit, 1),
     refresh: readRefresh(flags.refresh),
     configPath: (await loadConfig()).path,
-    ...{ focus, all: flags.all, onWarning: warn },
+    focus,
+    all: flags.all,
+    onWarning: warn,
   };
+  if (flags.json && (focus ?? flags.view ?? flags.limit ?? flags.all) !== undefined)
+    warn("--json prints the whole snapshot, whatever the id, --view, --limit and --all say.");
   const origin = await originOf(flags);
   try {
     const monitor = await openMonitor(origin, options);
@@ -78,9 +82,14 @@ async function originOf(flags: CommonFlags & Flags): Promise<Origin> {
     };
   }
   const client = createClient(clientOptions(flags, profile));
-  return window
-    ? { kind: "replay", client, ...window }
-    : { kind: "live", client, site: await siteOptions(flags) };
+  if (window) return { kind: "replay", client, ...window };
+  // Only a flag narrows the jobs: a default profile must not hide any.
+  const scope = {
+    profile: flags.profile,
+    host: flags.host,
+    scheduler: flags.scheduler && profile.options.scheduler,
+  };
+  return { kind: "live", client, scope, site: await siteOptions(flags) };
 }
 
 function readWindow([time = "", length, ...rest]: readonly string[]) {

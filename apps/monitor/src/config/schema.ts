@@ -8,8 +8,19 @@ const { boolean, duration, line, list, memory, object, text } = fields;
 
 const COLOURS = new Map(
   Object.entries({
-    ...{ black: 0, red: 1, green: 2, yellow: 3, blue: 4, magenta: 5, cyan: 6, white: 7 },
-    ...{ gray: 244, grey: 244, orange: 208, pink: 211, purple: 135 },
+    black: 0,
+    red: 1,
+    green: 2,
+    yellow: 3,
+    blue: 4,
+    magenta: 5,
+    cyan: 6,
+    white: 7,
+    gray: 244,
+    grey: 244,
+    orange: 208,
+    pink: 211,
+    purple: 135,
   }),
 );
 
@@ -24,8 +35,14 @@ export function monitorSchema(folder: string) {
     {
       colors: object({ users: rules, queues: rules, states: rules }, { partitions: "queues" }).optional(),
       stateLetters: object({
-        ...{ idle: letter, mixed: letter, full: letter, drained: letter },
-        ...{ down: letter, maintenance: letter, reserved: letter, unknown: letter },
+        idle: letter,
+        mixed: letter,
+        full: letter,
+        drained: letter,
+        down: letter,
+        maintenance: letter,
+        reserved: letter,
+        unknown: letter,
       }).optional(),
       rename: list(object({ match: text(readPattern), to: text(String) })).optional(),
       rows: list(line()).optional(),

@@ -10,11 +10,14 @@ const VIEW_KEYS = { jobs: JOBS_KEYS, nodes: NODES_KEYS, map: MAP_KEYS };
 
 const COMMON_KEYS: readonly Binding[] = [
   {
-    ...{ keys: ["1", "2", "3"], help: "show the jobs, the nodes or the map" },
+    keys: ["1", "2", "3"],
+    help: "show the jobs, the nodes or the map",
     run: (state, key) => ({ ...state, view: VIEWS[Number(key) - 1] as View }),
   },
   {
-    ...{ keys: ["tab", "shift-tab"], label: "Tab", help: "show the next view" },
+    keys: ["tab", "shift-tab"],
+    label: "Tab",
+    help: "show the next view",
     run: (state, key) => ({ ...state, view: nextOf(VIEWS, state.view, key === "tab" ? 1 : -1) }),
   },
   { keys: ["?"], help: "list the keys", run: (state) => ({ ...state, dialog: { kind: "help", top: 0 } }) },
@@ -25,7 +28,9 @@ const STEPS: Record<string, number> = { ".": 1, ",": -1, ">": 10, "<": -10 };
 
 const REPLAY_KEYS: readonly Binding[] = [
   {
-    ...{ keys: [" ", "p"], label: "Space", help: "pause or play the replay" },
+    keys: [" ", "p"],
+    label: "Space",
+    help: "pause or play the replay",
     hint: ({ replay }) => (replay?.paused ? "play" : "pause"),
     run({ replay, ...state }) {
       const isOver = replay?.paused && replay.frame === replay.frames.length - 1;

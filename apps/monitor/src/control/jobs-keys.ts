@@ -15,7 +15,9 @@ const isListShown = (state: State) => !jobsLayout(state).isOpen;
 export const JOBS_KEYS: readonly Binding[] = [
   ...movement(move, (state) => (isListShown(state) ? jobsLayout(state).height : state.size.height - 3)),
   {
-    ...{ keys: ["escape"], label: "Esc", help: "go back, or drop the search and filter" },
+    keys: ["escape"],
+    label: "Esc",
+    help: "go back, or drop the search and filter",
     hint: (state) => !isListShown(state) && "back",
     run: (state) =>
       isListShown(state)
@@ -23,23 +25,28 @@ export const JOBS_KEYS: readonly Binding[] = [
         : withJobs(state, { layout: "split", scroll: 0 }),
   },
   {
-    ...{ keys: ["enter"], label: "Enter", help: "open the details, and measure usage" },
+    keys: ["enter"],
+    label: "Enter",
+    help: "open the details, and measure usage",
     hint: (state) => isListShown(state) && "details",
     run: (state) => toggled(state, "details"),
   },
   {
-    ...{ keys: ["l"], help: "open the log" },
+    keys: ["l"],
+    help: "open the log",
     hint: (state) => state.jobs.layout !== "log" && "log",
     run: (state) => toggled(state, "log"),
   },
   {
-    ...{ keys: ["e"], help: "switch between stdout and stderr" },
+    keys: ["e"],
+    help: "switch between stdout and stderr",
     hint: (state) => !isListShown(state) && otherStream(state),
     run: (state) => ({ ...withJobs(state, { stream: otherStream(state), scroll: 0 }), details: null }),
   },
   { keys: ["d"], help: "hide or show the pane below the list", run: (state) => toggled(state, "list") },
   {
-    ...{ keys: ["/"], help: "search ids, names, states and reasons" },
+    keys: ["/"],
+    help: "search ids, names, states and reasons",
     hint: (state) => isListShown(state) && "search",
     run: (state) => ({
       ...(isListShown(state) ? state : toggled(state, "split")),
@@ -59,26 +66,30 @@ export const JOBS_KEYS: readonly Binding[] = [
     run: (state) => ask(state, "retry"),
   },
   {
-    ...{ keys: ["f"], help: "filter by state", hint: (state) => isListShown(state) && "filter" },
+    keys: ["f"],
+    help: "filter by state",
+    hint: (state) => isListShown(state) && "filter",
     run: (state) => withQuery(state, { show: nextOf(SHOWN, state.jobs.query.show) }),
   },
   {
-    ...{
-      keys: ["s", "S"],
-      help: "sort by the next key; reverse",
-      hint: (state) => isListShown(state) && "sort",
-    },
+    keys: ["s", "S"],
+    help: "sort by the next key; reverse",
+    hint: (state) => isListShown(state) && "sort",
     run(state, key) {
       const { sort, reversed } = state.jobs.query;
       return withQuery(state, key === "S" ? { reversed: !reversed } : { sort: nextOf(SORTS, sort) });
     },
   },
   {
-    ...{ keys: ["a"], help: "add the jobs that ended earlier", hint: (state) => isListShown(state) && "all" },
+    keys: ["a"],
+    help: "add the jobs that ended earlier",
+    hint: (state) => isListShown(state) && "all",
     run: (state) => withJobs(state, { all: !state.jobs.all }),
   },
   {
-    ...{ keys: ["u"], help: "show everyone's jobs", hint: (state) => isListShown(state) && "everyone" },
+    keys: ["u"],
+    help: "show everyone's jobs",
+    hint: (state) => isListShown(state) && "everyone",
     run: (state) => withQuery(state, { everyone: !state.jobs.query.everyone }),
   },
   {

@@ -12,30 +12,35 @@ const END = Number.MAX_SAFE_INTEGER;
 
 export const MAP_KEYS: readonly Binding[] = [
   {
-    ...{
-      keys: ["j", "k", "pagedown", "pageup"],
-      label: "j k",
-      help: "move down or up by a screen",
-      hint: "move",
-    },
+    keys: ["j", "k", "pagedown", "pageup"],
+    label: "j k",
+    help: "move down or up by a screen",
+    hint: "move",
     run: onPage((map, page, key) =>
       scrolled(page, shown(page, map), key === "j" || key === "pagedown" ? page.height : -page.height),
     ),
   },
   {
-    ...{ keys: ["l", "h"], help: "move right or left by a screen" },
+    keys: ["l", "h"],
+    help: "move right or left by a screen",
     run: onPage((map, page, key) => sideways(map, page, key === "l" ? 1 : -1, page.coresAcross)),
   },
   {
-    ...{ keys: ["down", "up"], label: "↓ ↑", help: "move by a line" },
+    keys: ["down", "up"],
+    label: "↓ ↑",
+    help: "move by a line",
     run: onPage((map, page, key) => scrolled(page, shown(page, map), key === "down" ? 1 : -1)),
   },
   {
-    ...{ keys: ["right", "left"], label: "→ ←", help: "move by a core, or a band of nodes" },
+    keys: ["right", "left"],
+    label: "→ ←",
+    help: "move by a core, or a band of nodes",
     run: onPage((map, page, key) => sideways(map, page, key === "right" ? 1 : -1, 1)),
   },
   {
-    ...{ keys: ["g", "G", "home", "end"], label: "g G", help: "go to the top or the bottom" },
+    keys: ["g", "G", "home", "end"],
+    label: "g G",
+    help: "go to the top or the bottom",
     run: onPage((_, page, key) =>
       scrolled(
         page,
@@ -45,32 +50,38 @@ export const MAP_KEYS: readonly Binding[] = [
     ),
   },
   {
-    ...{ keys: ["0", "$"], help: "go to the far left or right" },
+    keys: ["0", "$"],
+    help: "go to the far left or right",
     run: onPage((map, page, key) => sideways(map, page, key === "$" ? END : -END, 1)),
   },
   {
-    ...{ keys: ["u"], help: "go to the table of users" },
+    keys: ["u"],
+    help: "go to the table of users",
     run: onPage((_, page) => scrolled(page, { block: END, offset: 0 }, 0)),
   },
   {
-    ...{ keys: ["t"], help: "transpose the matrix", hint: "transpose" },
+    keys: ["t"],
+    help: "transpose the matrix",
+    hint: "transpose",
     run: onPage(({ transposed }) => ({ transposed: !transposed, block: 0, offset: 0, left: 0 })),
   },
   {
-    ...{ keys: ["m"], help: "colour by user or by queue", hint: "colour" },
+    keys: ["m"],
+    help: "colour by user or by queue",
+    hint: "colour",
     run: onPage(({ colourBy }) => ({ colourBy: colourBy === "user" ? "queue" : "user" })),
   },
   {
-    ...{ keys: ["r"], help: "show real, used or all cores", hint: "cores" },
+    keys: ["r"],
+    help: "show real, used or all cores",
+    hint: "cores",
     run: onPage(({ cores }) => ({ cores: nextOf(["real", "used", "all"] as const, cores) })),
   },
   ...NODE_QUERY_KEYS,
   {
-    ...{
-      keys: ["F"],
-      help: "switch between names and numbers",
-      hint: ({ map }) => (map.numbered ? "names" : "numbers"),
-    },
+    keys: ["F"],
+    help: "switch between names and numbers",
+    hint: ({ map }) => (map.numbered ? "names" : "numbers"),
     run: onPage(({ numbered }) => ({ numbered: !numbered })),
   },
 ];

@@ -12,15 +12,21 @@ export function movement(
   const signed = (key: string, down: readonly string[], size: number) => (down.includes(key) ? size : -size);
   return [
     {
-      ...{ keys: ["down", "up", "j", "k"], label: "↓ ↑ j k", help: "move by a line" },
+      keys: ["down", "up", "j", "k"],
+      label: "↓ ↑ j k",
+      help: "move by a line",
       run: (state, key) => move(state, signed(key, ["down", "j"], 1)),
     },
     {
-      ...{ keys: ["pagedown", "pageup"], label: "PgDn PgUp", help: "move by a screen" },
+      keys: ["pagedown", "pageup"],
+      label: "PgDn PgUp",
+      help: "move by a screen",
       run: (state, key) => move(state, signed(key, ["pagedown"], pageOf(state))),
     },
     {
-      ...{ keys: ["g", "G", "home", "end"], label: "g G", help: "go to the top or the bottom" },
+      keys: ["g", "G", "home", "end"],
+      label: "g G",
+      help: "go to the top or the bottom",
       run: (state, key) => move(state, signed(key, ["G", "end"], ALL_THE_WAY)),
     },
   ];

@@ -11,14 +11,19 @@ const SORTS = Object.keys(NODE_SORTS) as NodeQuery["sort"][];
 /** The map has these too. */
 export const NODE_QUERY_KEYS: readonly Binding[] = [
   {
-    ...{ keys: ["f", "/"], label: "f", help: "filter by name, pattern, state or number", hint: "filter" },
+    keys: ["f", "/"],
+    label: "f",
+    help: "filter by name, pattern, state or number",
+    hint: "filter",
     run: (state) => ({
       ...state,
       dialog: { kind: "prompt", text: state.nodeQuery.filter, before: state.nodeQuery.filter, fault: null },
     }),
   },
   {
-    ...{ keys: ["s", "S"], help: "sort by the next key; reverse", hint: "sort" },
+    keys: ["s", "S"],
+    help: "sort by the next key; reverse",
+    hint: "sort",
     run(state, key) {
       const { sort, reversed } = state.nodeQuery;
       return withNodeQuery(state, key === "S" ? { reversed: !reversed } : { sort: nextOf(SORTS, sort) });
@@ -31,7 +36,9 @@ export const NODE_QUERY_KEYS: readonly Binding[] = [
     run: (state) => withNodeQuery(state, { filter: "" }),
   },
   {
-    ...{ keys: ["R"], help: "reset the view", hint: "reset" },
+    keys: ["R"],
+    help: "reset the view",
+    hint: "reset",
     run: (state) => withNodeQuery({ ...state, map: FIRST_MAP }, FIRST_NODE_QUERY),
   },
 ];

@@ -46,8 +46,12 @@ export const censusOf = memo((snapshot: Snapshot) => {
     if (isTerminal(job.state)) continue;
     const name = job.user ?? "?";
     const user = entryOf(users, name, () => ({
-      ...{ name, fullName: fullNames.get(name) ?? null },
-      ...{ running: 0, queued: 0, cores: 0, accounts: new Set<string>() },
+      name,
+      fullName: fullNames.get(name) ?? null,
+      running: 0,
+      queued: 0,
+      cores: 0,
+      accounts: new Set<string>(),
     }));
     if (job.account) user.accounts.add(job.account);
     const queues = job.partition && !listed.has(job.partition) ? job.partition.split(",") : [];
@@ -75,7 +79,9 @@ export const censusOf = memo((snapshot: Snapshot) => {
     jobs,
     tenants,
     queues,
-    queueBadges: assignBadges(queues.map(({ name }) => name)),
+    queueBadges: assignBadges([
+      ...new Set([...queues.map(({ name }) => name), ...nodes.flatMap((node) => node.partitions)]),
+    ]),
     /** The busiest first, as with the queues. */
     users: sortedBy([...users.values()], (user) => -(user.cores * 2 ** 24 + user.running + user.queued)),
     userWidths: {

@@ -1,6 +1,7 @@
 import type { JobStatus } from "@hpc/client";
 import type { Snapshot } from "@hpc/monitoring";
 import { NO_WORK, type Work } from "../sources/source.ts";
+import { printable } from "../text/printable.ts";
 import { widthOf } from "../text/width.ts";
 import { type JobRow, listedRows, ownRows, type RowState } from "./job-rows.ts";
 import { memo } from "./memo.ts";
@@ -27,10 +28,19 @@ export type Group = (typeof GROUPS)[number];
 export const SHOWN = ["any", ...GROUPS] as const;
 
 export const GROUP_OF: Record<RowState, Group> = {
-  ...{ RUNNING: "running", SUCCEEDED: "done", CACHED: "done", CANCELLED: "cancelled" },
-  ...{ CREATED: "queued", SUBMITTED: "queued", QUEUED: "queued" },
-  ...{ HELD: "queued", BLOCKED: "queued", WAITING: "queued" },
-  ...{ FAILED: "failed", TIMED_OUT: "failed", LOST: "failed" },
+  RUNNING: "running",
+  SUCCEEDED: "done",
+  CACHED: "done",
+  CANCELLED: "cancelled",
+  CREATED: "queued",
+  SUBMITTED: "queued",
+  QUEUED: "queued",
+  HELD: "queued",
+  BLOCKED: "queued",
+  WAITING: "queued",
+  FAILED: "failed",
+  TIMED_OUT: "failed",
+  LOST: "failed",
 };
 
 /** Rows come newest first, and those that tie stay so. */
@@ -62,8 +72,10 @@ const merged = memo(
         .flatMap((job) => [job, ...job.attempts].flatMap((each) => each.schedulerJobId?.split(",") ?? [])),
     );
     const inQueue = snapshot ? listed(snapshot, everyone || focus !== null) : [];
-    const others = inQueue.filter(({ id }) => !ours.has(id));
-    const entries = new Map(inQueue.filter(({ id }) => ours.has(id)).map((row) => [row.id, row.entries]));
+    // Another cluster's job of ours may have the id of a stranger's job here.
+    const isOurs = ({ id, user }: JobRow) => ours.has(id) && (user === null || user === snapshot?.user);
+    const others = inQueue.filter((row) => !isOurs(row));
+    const entries = new Map(inQueue.filter(isOurs).map((row) => [row.id, row.entries]));
     const entriesOf = (job: JobStatus) =>
       job.scheduler === snapshot?.scheduler ? entries.get(job.schedulerJobId ?? "") : undefined;
     const inFocus = (row: JobRow) => row.id === focus || row.children?.some(({ id }) => id === focus);
@@ -74,7 +86,7 @@ const merged = memo(
     const widths = { id: 0, name: 0, user: 0, partition: 0 };
     const measure = (row: JobRow, indent: number) => {
       widths.id = Math.max(widths.id, row.children ? 0 : row.id.length);
-      widths.name = Math.max(widths.name, widthOf(row.name) + indent);
+      widths.name = Math.max(widths.name, widthOf(printable(row.name)) + indent);
       widths.user = Math.max(widths.user, (row.user ?? snapshot?.user ?? "").length);
       widths.partition = Math.max(widths.partition, row.partition?.length ?? 0);
     };

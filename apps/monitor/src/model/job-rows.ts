@@ -43,8 +43,16 @@ export interface JobRow {
 }
 
 const UNKNOWN = {
-  ...{ user: null, partition: null, resources: null, reason: null, remedy: null, progress: null },
-  ...{ submittedAt: Number.NaN, startedAt: Number.NaN, finishedAt: Number.NaN, estimatedStartAt: Number.NaN },
+  user: null,
+  partition: null,
+  resources: null,
+  reason: null,
+  remedy: null,
+  progress: null,
+  submittedAt: Number.NaN,
+  startedAt: Number.NaN,
+  finishedAt: Number.NaN,
+  estimatedStartAt: Number.NaN,
 };
 
 /** A row for each job and run of ours. A run's jobs go under it. */
@@ -66,8 +74,16 @@ export function listedRows(snapshot: Snapshot, everyone: boolean): JobRow[] {
 function jobRow(job: JobStatus): JobRow {
   const { id, name, partition, resources, reason, remedy } = job;
   return {
-    ...{ key: `job ${id}`, id, name, target: { kind: "job", id }, user: null, job },
-    ...{ partition, resources, reason, remedy },
+    key: `job ${id}`,
+    id,
+    name,
+    target: { kind: "job", id },
+    user: null,
+    job,
+    partition,
+    resources,
+    reason,
+    remedy,
     state: waitingState(job.state, job.held, job.blocked),
     submittedAt: timeOf(job.submittedAt ?? job.createdAt),
     startedAt: timeOf(job.startedAt),
@@ -112,7 +128,12 @@ function runRow(run: RunStatus, jobs: ReadonlyMap<string, JobRow>): JobRow {
     steps.filter((step) => states.includes(step.state)).length;
   return {
     ...UNKNOWN,
-    ...{ key: `run ${id}`, id, name, state, target: { kind: "run", id, step: null }, run },
+    key: `run ${id}`,
+    id,
+    name,
+    state,
+    target: { kind: "run", id, step: null },
+    run,
     submittedAt: timeOf(run.createdAt),
     progress: {
       total: steps.length,
@@ -129,7 +150,11 @@ function stepRow(run: RunStatus, step: StepStatus, job: JobRow | undefined): Job
   const base = job ?? UNKNOWN;
   return {
     ...base,
-    ...{ key: `step ${run.id} ${step.name}`, id: step.jobIds.at(-1) ?? "", name: step.name, run, step },
+    key: `step ${run.id} ${step.name}`,
+    id: step.jobIds.at(-1) ?? "",
+    name: step.name,
+    run,
+    step,
     state: step.state === "SUCCEEDED" && cached > 0 && cached === total ? "CACHED" : step.state,
     target: { kind: "run", id: run.id, step: step.name },
     reason: step.reason ?? step.failures[0]?.reason ?? base.reason,

@@ -5,6 +5,7 @@ import { printable } from "../text/printable.ts";
 import { widest } from "../text/width.ts";
 import { memo } from "./memo.ts";
 import { naturalKey, sortedBy } from "./order.ts";
+import { totalsOf } from "./totals.ts";
 
 export interface NodeRow {
   node: NodeStatus;
@@ -40,8 +41,9 @@ const CONDITIONS = new Map<string, (node: NodeStatus) => boolean>([
 ]);
 
 export function listNodes(snapshot: Snapshot, { rename }: MonitorConfig, query: NodeQuery) {
-  const { rows, labelWidth } = labelled(snapshot.nodes, rename);
-  return { rows: chosen(rows, query.filter, query.sort, query.reversed), labelWidth };
+  const { rows: all, labelWidth } = labelled(snapshot.nodes, rename);
+  const { rows, totals } = filtered(all, query.filter);
+  return { rows: sorted(rows, query.sort, query.reversed), totals, labelWidth };
 }
 
 /**
@@ -88,6 +90,11 @@ const labelled = memo((nodes: readonly NodeStatus[], rename: MonitorConfig["rena
   };
 });
 
-const chosen = memo((rows: readonly NodeRow[], filter: string, sort: NodeQuery["sort"], reversed: boolean) =>
-  sortedBy<NodeRow>(rows.filter(readNodeFilter(filter)), NODE_SORTS[sort], reversed),
+const filtered = memo((all: readonly NodeRow[], filter: string) => {
+  const rows = all.filter(readNodeFilter(filter));
+  return { rows, totals: totalsOf(rows.map(({ node }) => node)) };
+});
+
+const sorted = memo((rows: readonly NodeRow[], sort: NodeQuery["sort"], reversed: boolean) =>
+  sortedBy<NodeRow>(rows, NODE_SORTS[sort], reversed),
 );

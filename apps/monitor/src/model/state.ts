@@ -76,8 +76,13 @@ export interface MapState {
 }
 
 export const FIRST_MAP: MapState = {
-  ...{ block: 0, offset: 0, left: 0 },
-  ...{ transposed: false, numbered: false, colourBy: "user", cores: "real" },
+  block: 0,
+  offset: 0,
+  left: 0,
+  transposed: false,
+  numbered: false,
+  colourBy: "user",
+  cores: "real",
 };
 
 export const FIRST_NODE_QUERY: NodeQuery = { filter: "", sort: "name", reversed: false };
@@ -91,13 +96,29 @@ export interface Choices {
 export function firstState(source: Pick<Source, "kind" | "frames">, choices: Choices, size: Size): State {
   const { kind, frames } = source;
   const query: JobQuery = {
-    ...{ search: "", show: "any", sort: "state", reversed: false, folded: new Set() },
-    ...{ everyone: kind === "saved", focus: null, limit: choices.limit ?? null },
+    search: "",
+    show: "any",
+    sort: "state",
+    reversed: false,
+    folded: new Set(),
+    everyone: kind === "saved",
+    focus: null,
+    limit: choices.limit ?? null,
   };
   return {
-    ...{ size, now: frames?.[0] ?? Date.now(), source: kind, view: choices.view ?? "jobs", config: {} },
-    ...{ snapshot: null, badges: new Map(), work: null, workAt: 0, details: null },
-    ...{ faults: {}, notice: null, dialog: null },
+    size,
+    now: frames?.[0] ?? Date.now(),
+    source: kind,
+    view: choices.view ?? "jobs",
+    config: {},
+    snapshot: null,
+    badges: new Map(),
+    work: null,
+    workAt: 0,
+    details: null,
+    faults: {},
+    notice: null,
+    dialog: null,
     replay: frames ? { frames, frame: 0, paused: false } : null,
     jobs: {
       cursor: 0,

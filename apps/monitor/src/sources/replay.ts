@@ -2,7 +2,7 @@ import type { Client } from "@hpc/client";
 import { type Duration, NotFoundError, StoreError } from "@hpc/core";
 import { openReplay, type Replay, type ReplayFrame, type Snapshot } from "@hpc/monitoring";
 import type { MonitorConfig } from "../config/schema.ts";
-import { memo } from "../model/memo.ts";
+
 import { clock } from "../text/time.ts";
 import type { Source, Work } from "./source.ts";
 
@@ -32,12 +32,16 @@ export async function replaySource(
     .map(Number);
   if (!frames.length) throw new NotFoundError(await whyEmpty(replay, from, length));
 
-  const load = memo(async (frame: number) => {
+  async function read(frame: number) {
     const loaded = await replay.load(new Date(frames[frame] as number));
-    if (!loaded)
-      throw new StoreError(`Frame ${frame + 1} is damaged, or has been removed from ${replay.folder}.`);
-    return { snapshot: loaded.snapshot, work: workOf(loaded) };
-  });
+    if (loaded) return { snapshot: loaded.snapshot, work: workOf(loaded) };
+    throw new StoreError(`Frame ${frame + 1} is damaged, or has been removed from ${replay.folder}.`);
+  }
+  let last: { frame: number; loading: ReturnType<typeof read> } | undefined;
+  const load = (frame: number) => {
+    if (last?.frame !== frame) last = { frame, loading: read(frame) };
+    return last.loading;
+  };
   return {
     kind: "replay",
     frames,

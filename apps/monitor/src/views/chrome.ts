@@ -22,7 +22,7 @@ import { bold, dim, filled, INK, shaded } from "./theme.ts";
 
 /** An answer is at most half a minute old, unless the scheduler is slow to give the next. */
 const STALE_MS = 45_000;
-const MAX_ALERT_LINES = 3;
+const MAX_ALERT_LINES = 4;
 
 const TITLES = { jobs: "Jobs", nodes: "Nodes", map: "Map" };
 
@@ -84,7 +84,7 @@ export function troubles(state: State): string[] {
   const outage = outageOf(state);
   return [
     outage?.message && flowed(outage.message),
-    config && `${config} The last good settings stay in use.`,
+    config && `The last good config stays in use. ${config}`,
   ].filter((text): text is string => Boolean(text));
 }
 

@@ -13,8 +13,11 @@ import { bold, dim, faint, INK, jobState } from "./theme.ts";
 const WIDE = 116;
 
 const GROUP_STATES: Record<Group, RowState> = {
-  ...{ running: "RUNNING", queued: "QUEUED" },
-  ...{ failed: "FAILED", done: "SUCCEEDED", cancelled: "CANCELLED" },
+  running: "RUNNING",
+  queued: "QUEUED",
+  failed: "FAILED",
+  done: "SUCCEEDED",
+  cancelled: "CANCELLED",
 };
 
 /** What the jobs view shows, and how it shares the screen. */

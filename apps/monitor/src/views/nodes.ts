@@ -1,10 +1,8 @@
 import type { Capacity, Snapshot } from "@hpc/monitoring";
 import { censusOf } from "../model/census.ts";
-import { memo } from "../model/memo.ts";
 import { listNodes, type NodeRow } from "../model/node-list.ts";
 import { groupedBy } from "../model/order.ts";
 import type { State } from "../model/state.ts";
-import { totalsOf } from "../model/totals.ts";
 import { apart, clip, fit, type Line, line, spaced, styled } from "../text/line.ts";
 import { clamp, countText, memoryShare } from "../text/numbers.ts";
 import { counted, flowed, joined, memoryText } from "../text/phrases.ts";
@@ -44,7 +42,7 @@ export function drawNodes(state: State, snapshot: Snapshot): Line[] {
     ? drawRows(columnsOf(state, layout), rows, state.nodes, { width, height })
     : [[], line(" ", dim(noNodesText(snapshot)))];
   return [
-    ...(hasExtras ? totals(layout, width) : []),
+    ...(hasExtras ? drawTotals(layout, width) : []),
     legend(state, placeText(state.nodes, rows.length, height)),
     ...padded(table, height + 1),
     ...(hasExtras && row ? drawPane(state, snapshot, row) : []),
@@ -55,7 +53,7 @@ export function printNodes(state: State, snapshot: Snapshot): Line[] {
   const layout = nodesLayout(state, snapshot);
   const { width } = state.size;
   const rows = drawRows(columnsOf(state, layout), layout.rows, null, { width, height: layout.rows.length });
-  return [...totals(layout, width), legend(state, ""), ...rows];
+  return [...drawTotals(layout, width), legend(state, ""), ...rows];
 }
 
 export function noNodesText({ nodes, scheduler }: Snapshot): string {
@@ -73,12 +71,10 @@ function legend(state: State, place: string): Line {
   return line(" ", apart(CAPACITY_LEGEND, line(" ", right), state.size.width - 2));
 }
 
-const totalsOfRows = memo((rows: readonly NodeRow[]) => totalsOf(rows.map(({ node }) => node)));
-
 /** They follow the filter, so that it answers what a partition has free. */
-function totals({ rows, resources }: Layout, width: number): Line[] {
+function drawTotals({ rows, totals, resources }: Layout, width: number): Line[] {
   return resources.map(({ title, key, amount }) => {
-    const capacity = totalsOfRows(rows)[key];
+    const capacity = totals[key];
     const { total, used, active, free, stranded } = capacity;
     const figure = (value: number | null) => (value === null ? "?" : value ? amount(value) : "0");
     const facts = [

@@ -92,12 +92,16 @@ function inventJobs({ seed, start, seconds }: Moment, kind: Kind, node: string, 
     const startedAt = new Date(start + (seconds - (age % length)) * 1000);
     const memoryShare = draw(8) < 0.06 && slot === 0 ? 1 : 0.3 + 0.6 * draw(9);
     return {
-      ...{
-        schedulerJobId: `${500_000 + (place * 8 + slot) * 50 + (turn % 50)}`,
-        state: "RUNNING",
-        rawState: "RUNNING",
-      },
-      ...{ name, user, account, partition: kind.partition, cpus, nodes: 1, startedAt },
+      schedulerJobId: `${500_000 + (place * 8 + slot) * 50 + (turn % 50)}`,
+      state: "RUNNING",
+      rawState: "RUNNING",
+      name,
+      user,
+      account,
+      partition: kind.partition,
+      cpus,
+      nodes: 1,
+      startedAt,
       submittedAt: new Date(+startedAt - 3e6 * draw(10)),
       gpus: kind.gpus / slots,
       mem: Memory.gibibytes(Math.round((kind.gibibytes / slots) * memoryShare)),
@@ -124,7 +128,11 @@ function inventNode(
   const effort = chance(seed, place, 12) < 0.25 ? 0.2 + 0.4 * chance(seed, place, 13) : 0.96;
   const state = used === 0 ? "idle" : used < kind.cpus ? "mixed" : "full";
   return {
-    ...{ name, state, rawState: state, available: true, partitions: [kind.partition] },
+    name,
+    state,
+    rawState: state,
+    available: true,
+    partitions: [kind.partition],
     cpus: { total: kind.cpus, used },
     memory: {
       total,
@@ -142,15 +150,13 @@ function inventWaiting({ seed, start }: Moment, at: number): ListedJob {
   const [user, account, , name] = favouring(GROUPS, chance(seed, at, 20));
   const { name: partition, available } = favouring(PARTITIONS, chance(seed, at, 21));
   return {
-    ...{
-      schedulerJobId: `${9_000_000 + at}`,
-      state: "QUEUED",
-      rawState: "PENDING",
-      name,
-      user,
-      account,
-      partition,
-    },
+    schedulerJobId: `${9_000_000 + at}`,
+    state: "QUEUED",
+    rawState: "PENDING",
+    name,
+    user,
+    account,
+    partition,
     reason: available ? "Jobs of higher priority are ahead of it." : "Its partition is down.",
     cpus: 8,
     time: Duration.hours(4),

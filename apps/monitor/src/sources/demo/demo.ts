@@ -27,7 +27,10 @@ export function demoSource(seed: number, now = Date.now, size = { nodes: 100, qu
         : [plot.id, status(plot).schedulerJobId].includes(target.id),
     );
   const edge = (other: Plot, upstream: Plot): Edge => ({
-    ...{ id: other.id, name: other.name, state: status(other).state, condition: "success" },
+    id: other.id,
+    name: other.name,
+    state: status(other).state,
+    condition: "success",
     status: status(upstream).state === "SUCCEEDED" ? "satisfied" : "pending",
   });
 
@@ -62,7 +65,11 @@ export function demoSource(seed: number, now = Date.now, size = { nodes: 100, qu
         dependencies: plots.filter(({ id }) => id === plot.after).map((other) => edge(other, other)),
         dependants: plots.filter(({ after }) => after === plot.id).map((other) => edge(other, plot)),
         failedTasks: failing.map((task) => ({
-          ...{ task, input: `lr=${task / 100}`, state: "FAILED", cause: "EXIT_CODE", exitCode: 1 },
+          task,
+          input: `lr=${task / 100}`,
+          state: "FAILED",
+          cause: "EXIT_CODE",
+          exitCode: 1,
           reason: "It exited with status 1.",
         })),
         log: { lines: inventLog(job, stream, now()), task: job.tasks ? 0 : null },

@@ -20,15 +20,22 @@ export function statusAt(plot: Plot, moment: Moment): JobStatus {
   ]);
   return {
     ...last,
-    ...{
-      id: plot.id,
-      name: plot.name,
-      command: plot.command,
-      cwd: "~/project",
-      jobDir: `~/.hpc/jobs/${plot.id}`,
-    },
-    ...{ scheduler: "invented", cluster: "example", host: null, profile: null, key: null, outage: null },
-    ...{ held: false, blocked: isQueued && Boolean(plot.remedy), notes: [], warnings: [], attempts },
+    id: plot.id,
+    name: plot.name,
+    command: plot.command,
+    cwd: "~/project",
+    jobDir: `~/.hpc/jobs/${plot.id}`,
+    scheduler: "invented",
+    cluster: "example",
+    host: null,
+    profile: null,
+    key: null,
+    outage: null,
+    held: false,
+    blocked: isQueued && Boolean(plot.remedy),
+    notes: [],
+    warnings: [],
+    attempts,
     remedy: (isQueued && plot.remedy) || null,
     createdAt: attempts[0]?.submittedAt as string,
     estimatedStartAt: isQueued && !plot.after ? timeAt(moment, starts) : null,
@@ -43,19 +50,15 @@ export function statusAt(plot: Plot, moment: Moment): JobStatus {
 export function listingOf(plot: Plot, job: JobStatus): ListedJob[] {
   if (job.state !== "QUEUED" && job.state !== "RUNNING") return [];
   const listed: ListedJob = {
-    ...{
-      schedulerJobId: job.schedulerJobId as string,
-      state: job.state,
-      rawState: job.state,
-      name: job.name,
-    },
-    ...{
-      user: DEMO_USER,
-      account: "ml",
-      partition: job.partition as string,
-      cpus: plot.cpus,
-      gpus: plot.gpus,
-    },
+    schedulerJobId: job.schedulerJobId as string,
+    state: job.state,
+    rawState: job.state,
+    name: job.name,
+    user: DEMO_USER,
+    account: "ml",
+    partition: job.partition as string,
+    cpus: plot.cpus,
+    gpus: plot.gpus,
     mem: Memory.bytes(job.resources.memoryBytes as number),
     time: Duration.seconds(job.resources.timeSeconds as number),
     submittedAt: new Date(job.createdAt),
@@ -73,23 +76,30 @@ export function runOf(jobs: readonly JobStatus[]): RunStatus {
   const steps = own.map(({ id, name, state, reason, tasks }): StepStatus => {
     const count = (of: JobState) => (tasks ? (tasks.byState[of] ?? 0) : Number(state === of));
     return {
-      ...{ name, state: state as StepStatus["state"], reason, jobIds: [id], failures: [] },
+      name,
+      state: state as StepStatus["state"],
+      reason,
+      jobIds: [id],
+      failures: [],
       tasks: {
-        ...{ total: tasks?.total ?? 1, succeeded: count("SUCCEEDED"), cached: 0, failed: count("FAILED") },
-        ...{ cancelled: count("CANCELLED"), running: count("RUNNING"), queued: count("QUEUED") },
+        total: tasks?.total ?? 1,
+        succeeded: count("SUCCEEDED"),
+        cached: 0,
+        failed: count("FAILED"),
+        cancelled: count("CANCELLED"),
+        running: count("RUNNING"),
+        queued: count("QUEUED"),
       },
     };
   });
   const has = (...states: string[]) => steps.some(({ state }) => states.includes(state));
   return {
-    ...{
-      id: RUN_ID,
-      name: "downscale",
-      runDir: "~/project/runs/downscale",
-      host: null,
-      params: { year: "2020" },
-      steps,
-    },
+    id: RUN_ID,
+    name: "downscale",
+    runDir: "~/project/runs/downscale",
+    host: null,
+    params: { year: "2020" },
+    steps,
     state: has("RUNNING", "QUEUED") ? "RUNNING" : has("CANCELLED") ? "CANCELLED" : "SUCCEEDED",
     createdAt: own[0]?.createdAt as string,
   };
@@ -106,7 +116,12 @@ function attemptAt(plot: Plot, each: Try, at: number, moment: Moment): AttemptSt
   const state = hasEnded ? (ending?.state ?? "SUCCEEDED") : hasStarted ? "RUNNING" : "QUEUED";
   const memoryBytes = Memory.gibibytes(gibibytes).bytes;
   return {
-    ...{ attempt: at + 1, state, tasks, evidence: [], stdoutPath: null, stderrPath: null },
+    attempt: at + 1,
+    state,
+    tasks,
+    evidence: [],
+    stdoutPath: null,
+    stderrPath: null,
     schedulerJobId: `${480_000 + (Number.parseInt(plot.id, 36) % 997) * 10 + at}`,
     cause: ending?.cause ?? null,
     reason: state === "QUEUED" ? (plot.reason ?? null) : (ending?.reason ?? null),

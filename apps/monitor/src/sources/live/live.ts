@@ -6,7 +6,7 @@ import type { Details, DetailsRequest, Source } from "../source.ts";
 import { readLog } from "./log.ts";
 import { openRuns } from "./runs.ts";
 import { usageText } from "./usage.ts";
-import { ifGone, workReader } from "./work.ts";
+import { type Scope, workReader } from "./work.ts";
 
 /** From this many nodes and jobs, the whole cluster is asked about half-minutely, where it would be each 10 s. */
 const LARGE = 1000;
@@ -16,10 +16,10 @@ const NEIGHBOURS_MS = 15_000;
 const USAGE_MS = 60_000;
 
 /** The client's jobs and cluster, through the polls that all hpc processes share. */
-export function liveSource(client: Client, site: SiteOptions, limit: number | undefined): Source {
+export function liveSource(client: Client, site: SiteOptions, scope: Scope): Source {
   const cluster = openCluster(client, { onWarning: site.onWarning });
   const runs = openRuns(site);
-  const work = workReader(client, runs, limit);
+  const work = workReader(client, runs, scope);
   const [statusOf, usageOf] = [lasting(NEIGHBOURS_MS), lasting(USAGE_MS)];
   let last: Snapshot | undefined;
 
@@ -53,13 +53,7 @@ export function liveSource(client: Client, site: SiteOptions, limit: number | un
       last = await cluster.snapshot(isLarge ? { maxAge: LARGE_AGE } : {});
       return last;
     },
-    async pin(name) {
-      const [job] = await client.status([name]).catch(ifGone);
-      if (job) work.pin(job.id);
-      const [run] = job ? [] : await runs.use(name, (each) => each.status()).then((found) => [found], ifGone);
-      if (run) runs.watch(run.id);
-      return (job ?? run)?.id ?? null;
-    },
+    pin: work.pin,
     async act(action, target) {
       const { id } = target;
       if (target.kind === "run")

@@ -39,7 +39,12 @@ export function openRuns(site: SiteOptions) {
 
   return {
     use,
-    watch: (id: string) => watched.add(id),
+    /** Lists that run from now on, and returns its id. */
+    async watch(name: string): Promise<string> {
+      const { id } = await use(name, (run) => run.status());
+      watched.add(id);
+      return id;
+    },
     /** `jobs` tell of a new or resumed run sooner than the list of runs, which is slow to make. */
     async read(all: boolean, jobs: readonly JobStatus[]): Promise<RunStatus[]> {
       const runOf = ({ metadata }: JobStatus) => metadata.run;

@@ -54,7 +54,13 @@ export function sceneOf(
   const user = remembering((name) => badgeLook(name, badges.get(name), config.colors?.users));
   const queue = remembering((name) => badgeLook(name, census.queueBadges.get(name), config.colors?.queues));
   return {
-    ...{ ...options, census, config, width, user, queue, me: snapshot.user },
+    ...options,
+    census,
+    config,
+    width,
+    user,
+    queue,
+    me: snapshot.user,
     coresOf: (node: NodeStatus) => coresOf(node, census.tenants.get(node.name)),
     coreCell(core: Core | undefined): Cell {
       if (core === undefined) return ABSENT;

@@ -7,7 +7,9 @@ import type { Block, Scene } from "./scene.ts";
 
 export function usersBlock({ census: { users, userWidths }, user, me, colourBy, width }: Scene): Block {
   const count = (title: string, of: (each: UserCounts) => number): Column<UserCounts> => ({
-    ...{ title, width: Math.max(6, title.length), align: "right" },
+    title,
+    width: Math.max(6, title.length),
+    align: "right",
     cell: (each) => (of(each) ? countText(of(each)) : dim("0")),
   });
   const columns: Columns<UserCounts> = [
