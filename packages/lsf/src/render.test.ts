@@ -114,6 +114,7 @@ describe("readDirectives", () => {
     ["-n4 -x", { tasks: 4, exclusive: true }],
     ["-M 4GB -R rusage[mem=4G]", { mem: Memory.parse("4G") }],
     ['-n 4 -R "span[hosts=1] rusage[mem=4GB]"', { cpus: 4, native: { lsf: ['-R "rusage[mem=4GB]"'] } }],
+    ["-M 4GB!", { native: { lsf: ['-M "4GB!"'] } }],
     ["-gpu num=2:mode=shared", { gpus: 2, native: { lsf: ["-gpu mode=shared"] } }],
     ["-n 2,8 -W 10/hostA", { native: { lsf: ["-n 2,8", "-W 10/hostA"] } }],
     ["-B -u me@example.org", { mail: { user: "me@example.org", on: ["BEGIN"] } }],
