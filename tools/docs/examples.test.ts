@@ -89,6 +89,14 @@ const LINKS = {
   "node_modules/.bin/jiti": "packages/client/node_modules/jiti/lib/jiti-cli.mjs",
 };
 
+const SHARED = {
+  LANG: "C.UTF-8",
+  // Compiled code, which each page would otherwise make anew.
+  XDG_CACHE_HOME: join(inject("scratchRoot"), "page-cache"),
+  npm_config_offline: "true",
+  npm_config_update_notifier: "false",
+};
+
 async function runExample(name, signal, variables = {}) {
   const example = openingExample(read(`docs/${name}.md`));
   const home = realpathSync(mkdtempSync(join(inject("scratchRoot"), "page-")));
@@ -100,15 +108,7 @@ async function runExample(name, signal, variables = {}) {
   const PATH = `${home}/bin:${dirname(process.execPath)}:/usr/bin:/bin`;
   // Wherever the lab is installed, its Slurm would be found first.
   const scheduler = /--cluster|--profile/.test(example.script) ? {} : { HPC_SCHEDULER: "local" };
-  const env = {
-    HOME: home,
-    PATH,
-    LANG: "C.UTF-8",
-    npm_config_offline: "true",
-    npm_config_update_notifier: "false",
-    ...scheduler,
-    ...variables,
-  };
+  const env = { ...SHARED, HOME: home, PATH, ...scheduler, ...variables };
   const options = { cwd: home, env, extendEnv: false, stdin: "ignore", reject: false, cancelSignal: signal };
   const { exitCode, stdout } = await execa("bash", bashArguments(example), options);
   expect({ exitCode, missing: missingLines(example, stdout) }, stdout).toEqual({ exitCode: 0, missing: [] });
