@@ -2,6 +2,7 @@
 export { readAllocationFailure } from "./allocation-failure.ts";
 export { formatArray, parseArray, type TaskRange } from "./array.ts";
 export { interpreterOf, isInlineScript, jobName, renderBody, setupLines } from "./body.ts";
+export { foldWaitingTasks, toTaskRanges } from "./folding.ts";
 export { snakeCase } from "./key-case.ts";
 export { findLookalike } from "./lookalike.ts";
 export { quote, quoteInline } from "./quote.ts";

@@ -1,5 +1,6 @@
 import type { Answer, SavedOutput, SurveyScope } from "@hpc/core";
-import { explainFailure, type Flux } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Flux } from "./commands.ts";
 import { ownedBy } from "./listing.ts";
 import { MEMBERS_FORMAT, STATUS_FORMAT } from "./nodes.ts";
 import { QUEUE_FORMAT } from "./queues.ts";
@@ -25,7 +26,7 @@ export async function capture(
   const files: Record<string, string> = {};
   for (const [file, result] of results) {
     if (result.outcome !== "exited" || result.exitCode !== 0)
-      return { outcome: "unanswered", message: explainFailure(result) };
+      return { outcome: "unanswered", message: explainFailure("flux", result) };
     files[file] = result.stdout;
   }
   return { outcome: "answered", files };

@@ -10,9 +10,6 @@ export interface Flux {
   shell(text: string, args: readonly string[]): Promise<CommandResult>;
 }
 
-/** Linux allows 128 kB in one argument, and over SSH a whole command is one. */
-const MAX_IDS = 4000;
-
 /** `flux batch` is spared: the job inherits from it. */
 const PLAIN_OUTPUT: CommandOptions = { unset: ["FLUX_JOBS_*"], env: { LC_ALL: "C" } };
 
@@ -32,25 +29,4 @@ export function createFlux(host: Host, { flux = "flux", uri, pinned, timeout }: 
     launch: { command: flux, env, unset },
     shell: (text, args) => exec("sh", ["-c", text, flux, ...args]),
   };
-}
-
-/** Lists of ids that each fit one command. */
-export function inChunks(ids: readonly string[]): string[][] {
-  return Array.from({ length: Math.ceil(ids.length / MAX_IDS) }, (_, at) =>
-    ids.slice(at * MAX_IDS, (at + 1) * MAX_IDS),
-  );
-}
-
-/** Why a command failed, in its own words where it gave any. */
-export function explainFailure(result: CommandResult): string {
-  if (result.outcome === "not-started") return result.message;
-  const words = messageLines(result.stderr).slice(-10).join("\n");
-  if (result.outcome === "unknown") return `${result.message} ${words}`.trim();
-  return words || `flux exited with status ${result.exitCode} and gave no reason.`;
-}
-
-/** The distinct lines of some output, without the control characters that would act on a terminal. */
-export function messageLines(text: string): string[] {
-  const lines = text.split("\n").map((line) => line.replace(/\p{Cc}+/gu, " ").trim());
-  return [...new Set(lines.filter(Boolean))];
 }

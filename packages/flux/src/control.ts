@@ -1,5 +1,6 @@
 import type { Acknowledgement, CommandResult, DaemonHealth, JobAddress } from "@hpc/core";
-import { explainFailure, type Flux, inChunks, messageLines } from "./commands.ts";
+import { chunkArguments, explainFailure, messageLines } from "@hpc/host";
+import type { Flux } from "./commands.ts";
 import { resolveIds } from "./spellings.ts";
 
 const ENDED = /: (job is inactive|unknown job( id)?)$/;
@@ -35,7 +36,7 @@ export async function ping(flux: Flux): Promise<DaemonHealth[]> {
       host: null,
       answered: Boolean(counts),
       milliseconds,
-      message: counts ?? explainFailure(result),
+      message: counts ?? explainFailure("flux", result),
     },
   ];
 }
@@ -51,13 +52,13 @@ async function order(
   const failures = spellings
     .filter((spelling) => !ids.has(spelling))
     .map((spelling) => failure ?? `${JSON.stringify(spelling)} is not the id of a Flux job.`);
-  for (const chunk of inChunks([...new Set(ids.values())])) {
+  for (const chunk of chunkArguments(ids.values())) {
     const result = await send(chunk);
     const lines = result.outcome === "exited" ? messageLines(result.stderr) : [];
     const complaints = lines.filter((line) => !harmless.test(line));
     if (result.outcome === "exited" && (result.exitCode === 0 || (lines.length && !complaints.length)))
       continue;
-    failures.push(complaints.slice(0, 10).join("\n") || explainFailure(result));
+    failures.push(complaints.slice(0, 10).join("\n") || explainFailure("flux", result));
   }
   return failures.length
     ? { outcome: "failed", message: [...new Set(failures)].join("\n") }

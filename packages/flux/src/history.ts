@@ -1,5 +1,6 @@
 import type { Answer, HistoryQuery, MeasuredJob } from "@hpc/core";
-import { type Flux, inChunks } from "./commands.ts";
+import { chunkArguments } from "@hpc/host";
+import type { Flux } from "./commands.ts";
 import { listJobs, ownedBy } from "./listing.ts";
 import { sinceFilter } from "./query.ts";
 import { toListed } from "./reports.ts";
@@ -14,7 +15,7 @@ export async function history(
   const { spellings, failure } = await groupSpellings(flux, ids ?? []);
   const listings = await Promise.all(
     ids
-      ? inChunks([...spellings.keys()]).map((chunk) => listJobs(flux, [], chunk))
+      ? chunkArguments(spellings.keys()).map((chunk) => listJobs(flux, [], chunk))
       : [listJobs(flux, ["-a", ...ownedBy(user), ...sinceFilter([{ since }])])],
   );
   let jobs: MeasuredJob[] = [];

@@ -1,5 +1,6 @@
+import { explainFailure, messageLines } from "@hpc/host";
 import * as z from "zod";
-import { explainFailure, type Flux, messageLines } from "./commands.ts";
+import type { Flux } from "./commands.ts";
 import { toPlainId } from "./job-id.ts";
 import { parseJson } from "./json.ts";
 
@@ -53,12 +54,12 @@ export async function listJobs(
   ids: readonly string[] = [],
 ): Promise<Listing> {
   const result = await flux.run(["jobs", "--json", ...filters, ...ids]);
-  if (result.outcome !== "exited") return { outcome: "unanswered", message: explainFailure(result) };
+  if (result.outcome !== "exited") return { outcome: "unanswered", message: explainFailure("flux", result) };
   const unknown = new Set(
     messageLines(result.stderr).map((line) => toPlainId(/^JobID (\S+) unknown$/.exec(line)?.[1] ?? "")),
   );
   if (ids.length > 0 && ids.every((id) => unknown.has(id))) return { outcome: "answered", records: [] };
-  if (result.exitCode !== 0) return { outcome: "unanswered", message: explainFailure(result) };
+  if (result.exitCode !== 0) return { outcome: "unanswered", message: explainFailure("flux", result) };
 
   const found = readRecords(result.stdout);
   if (!found) return { outcome: "unanswered", message: "The output of flux jobs is cut off or garbled." };

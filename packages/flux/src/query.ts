@@ -1,5 +1,6 @@
 import type { JobQuery, JobReport, QueryResult } from "@hpc/core";
-import { type Flux, inChunks } from "./commands.ts";
+import { chunkArguments } from "@hpc/host";
+import type { Flux } from "./commands.ts";
 import { listJobs } from "./listing.ts";
 import { toReport } from "./reports.ts";
 import { groupSpellings } from "./spellings.ts";
@@ -16,7 +17,7 @@ export async function query(flux: Flux, jobs: readonly JobQuery[]): Promise<Quer
   const tokens = new Set(sought.map(({ token }) => token));
 
   const listings = await Promise.all([
-    ...inChunks([...spellings.keys()]).map((chunk) => listJobs(flux, [], chunk)),
+    ...chunkArguments(spellings.keys()).map((chunk) => listJobs(flux, [], chunk)),
     // Without --count, the list stops at 1000 jobs.
     ...(sought.length ? [listJobs(flux, ["-a", "--count=0", ...sinceFilter(sought)])] : []),
   ]);

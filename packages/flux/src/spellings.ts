@@ -1,4 +1,5 @@
-import { explainFailure, type Flux } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Flux } from "./commands.ts";
 import { needsLookup, toPlainId } from "./job-id.ts";
 
 /** The plain id for each spelling that is one. `failure` says why some that may be ids are missing. */
@@ -11,7 +12,7 @@ export async function resolveIds(flux: Flux, spellings: readonly string[]) {
   const result = await flux.run(["job", "id", "--to=dec", ...rest]);
   const lines =
     result.outcome === "exited" && result.exitCode === 0 ? result.stdout.match(/^\d+(?=\n)/gm) : null;
-  if (lines?.length !== rest.length) return { ids, failure: explainFailure(result) };
+  if (lines?.length !== rest.length) return { ids, failure: explainFailure("flux", result) };
   for (const [at, spelling] of rest.entries()) note(spelling, toPlainId(lines[at] as string));
   return { ids };
 }

@@ -1,5 +1,5 @@
 import type { CommandResult, RefusalKind, Submission } from "@hpc/core";
-import { explainFailure, messageLines } from "./commands.ts";
+import { explainFailure, messageLines } from "@hpc/host";
 import { toPlainId } from "./job-id.ts";
 
 /** Flux words a lost connection like any other error, so only these prove that no job exists. The first match counts. */
@@ -16,7 +16,7 @@ const REFUSALS: readonly { words: RegExp; temporary: boolean; kind?: RefusalKind
 ];
 
 export function readSubmission(result: CommandResult): Submission {
-  const message = explainFailure(result);
+  const message = explainFailure("flux", result);
   if (result.outcome === "not-started")
     return { outcome: "refused", message, temporary: false, kind: "no-command" };
   if (result.outcome === "unknown") return { outcome: "unknown", message };

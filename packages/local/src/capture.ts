@@ -1,5 +1,6 @@
 import { availableParallelism, freemem, hostname, loadavg, totalmem } from "node:os";
 import type { ListedJob, SavedOutput } from "@hpc/core";
+import { toTaskRanges } from "@hpc/core/script";
 import type { LocalOptions } from "./options.ts";
 import { listingsOf } from "./reports.ts";
 import type { Job } from "./spool/job.ts";
@@ -26,18 +27,7 @@ function foldedListings(job: Job): ListedJob[] {
   const waiting = [ready, held].flatMap((indices) => {
     const rows = listingsOf(job, indices.slice(0, 1));
     if (indices.length < 2) return rows;
-    return rows.map(({ taskIndex, aliases, ...row }) => ({ ...row, taskRanges: toRanges(indices) }));
+    return rows.map(({ taskIndex, aliases, ...row }) => ({ ...row, taskRanges: toTaskRanges(indices) }));
   });
   return [...listingsOf(job, running), ...waiting];
-}
-
-function toRanges(rising: readonly number[]): NonNullable<ListedJob["taskRanges"]> {
-  const ranges: { first: number; last: number; step: number }[] = [];
-  for (const index of rising) {
-    const open = ranges.at(-1);
-    if (open && open.first === open.last) open.step = index - open.last;
-    if (open && open.last + open.step === index) open.last = index;
-    else ranges.push({ first: index, last: index, step: 1 });
-  }
-  return ranges;
 }

@@ -1,4 +1,5 @@
 import { type CommandOptions, type CommandResult, Duration, type Host } from "@hpc/core";
+import { explainFailure as explain, messageLines } from "@hpc/host";
 import type { Command, LsfOptions } from "./options.ts";
 
 /** Runs one of LSF's commands against one cluster. */
@@ -14,9 +15,6 @@ export const OUTAGE =
 
 /** How a version refuses an option, or a field of `-o`. */
 export const UNSUPPORTED = /(illegal|invalid|unknown) option|not a valid field|^Usage:/im;
-
-/** Over SSH a whole command is one argument, and Linux allows 128 kB in one. */
-const MAX_ARGUMENT_BYTES = 60_000;
 
 /** bsub is spared these: the job inherits from it. */
 const PLAIN_OUTPUT: CommandOptions = {
@@ -42,36 +40,14 @@ export function createRun(host: Host, options: LsfOptions): Run {
     });
 }
 
-/** Splits arguments into as few command lines as can hold them. */
-export function inChunks(words: readonly string[]): string[][] {
-  const chunks: string[][] = [];
-  let room = 0;
-  for (const word of words) {
-    const size = word.length + 3;
-    if (size > room) {
-      chunks.push([]);
-      room = MAX_ARGUMENT_BYTES;
-    }
-    chunks.at(-1)?.push(word);
-    room -= size;
-  }
-  return chunks;
-}
-
-/** Why a command failed, in its own words where it gave any. */
+/** Why a command failed, or gave nothing that can be used. */
 export function explainFailure(command: Command, result: CommandResult): string {
-  if (result.outcome === "not-started") return result.message;
-  // The usage text would bury the complaint that comes before it.
-  const words = messageLines(result.stderr.replace(/\nUsage: bsub[\s\S]*/, ""))
-    .slice(-10)
-    .join("\n");
-  if (result.outcome === "unknown") return `${result.message} ${words}`.trim();
-  if (result.exitCode === 0) return `The output of ${command} is cut off or cannot be read. ${words}`.trim();
-  return words || `${command} exited with status ${result.exitCode} and gave no reason.`;
+  if (result.outcome !== "exited" || result.exitCode !== 0) return explain(command, result, complaints);
+  const words = complaints(result).slice(-10).join("\n");
+  return `The output of ${command} is cut off or cannot be read. ${words}`.trim();
 }
 
-/** The distinct lines of some output, without the control characters that would act on a terminal. */
-export function messageLines(text: string): string[] {
-  const lines = text.split("\n").map((line) => line.replace(/\p{Cc}+/gu, " ").trim());
-  return [...new Set(lines.filter(Boolean))];
+/** The usage text would bury the complaint that comes before it. */
+function complaints({ stderr }: { stderr: string }): string[] {
+  return messageLines(stderr.replace(/\nUsage: bsub[\s\S]*/, ""));
 }

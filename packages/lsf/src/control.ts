@@ -1,5 +1,6 @@
 import type { Acknowledgement, JobAddress, NativeDependency } from "@hpc/core";
-import { explainFailure, inChunks, messageLines, type Run } from "./commands.ts";
+import { chunkArguments, messageLines } from "@hpc/host";
+import { explainFailure, type Run } from "./commands.ts";
 import { formatDependencies } from "./dependencies.ts";
 import { formatJobId, parseJobId } from "./job-id.ts";
 import type { Sources } from "./listing.ts";
@@ -50,7 +51,7 @@ async function signal(
   jobs: readonly JobAddress[],
 ): Promise<Acknowledgement> {
   const failures: string[] = [];
-  for (const ids of inChunks(jobs.map(formatJobId))) {
+  for (const ids of chunkArguments(jobs.map(formatJobId))) {
     const result = await run(command, ids);
     if (result.outcome !== "exited") return { outcome: "failed", message: explainFailure(command, result) };
     const lines = messageLines(result.stderr);

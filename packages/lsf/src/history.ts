@@ -1,5 +1,5 @@
 import { type Answer, type HistoryQuery, isTerminal, type MeasuredJob } from "@hpc/core";
-import { foldWaiting } from "./folding.ts";
+import { foldWaitingTasks } from "@hpc/core/script";
 import { formatJobId, parseJobId } from "./job-id.ts";
 import { toListed } from "./listed.ts";
 import { formatSince, type Listing, type Sources } from "./listing.ts";
@@ -49,7 +49,7 @@ export async function history(
       : recent.malformed + past.malformed > 0 && "LSF listed jobs that cannot be read.";
   return {
     outcome: "answered",
-    jobs: foldWaiting([...jobs.values()].filter(isWanted)),
+    jobs: foldWaitingTasks([...jobs.values()].filter(isWanted)),
     ...(partial && { partial }),
   };
 }

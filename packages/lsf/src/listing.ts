@@ -1,5 +1,6 @@
 import type { CommandResult } from "@hpc/core";
-import { explainFailure, inChunks, messageLines, OUTAGE, type Run, UNSUPPORTED } from "./commands.ts";
+import { chunkArguments, messageLines } from "@hpc/host";
+import { explainFailure, OUTAGE, type Run, UNSUPPORTED } from "./commands.ts";
 import { jsonArgs, readJson } from "./json-format.ts";
 import { readLong } from "./long-format.ts";
 import type { LsfOptions } from "./options.ts";
@@ -96,7 +97,7 @@ function readQueue(
 async function gather(ids: readonly string[], list: (ids: string[]) => Promise<Listing>): Promise<Listing> {
   let rows: Row[] = [];
   let malformed = 0;
-  for (const chunk of inChunks([...new Set(ids)])) {
+  for (const chunk of chunkArguments(ids)) {
     const listing = await list(chunk);
     if ("failure" in listing) return listing;
     rows = rows.concat(listing.rows);

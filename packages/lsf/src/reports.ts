@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { isTerminal, type JobReport } from "@hpc/core";
-import { messageLines } from "./commands.ts";
+import { messageLines } from "@hpc/host";
 import { formatJobId } from "./job-id.ts";
 import { splitName } from "./job-name.ts";
 import type { LsfOptions } from "./options.ts";

@@ -1,5 +1,6 @@
 import type { CommandResult, RefusalKind, Submission, SubmitRequest } from "@hpc/core";
-import { explainFailure, messageLines, OUTAGE, type Run } from "./commands.ts";
+import { messageLines } from "@hpc/host";
+import { explainFailure, OUTAGE, type Run } from "./commands.ts";
 import { TRIES_MARK } from "./runtime.ts";
 
 const ACCEPTED = /^Job <([1-9]\d*)> is submitted to (?:default )?queue <.*>\.?$/;

@@ -1,5 +1,5 @@
 import { type Answer, isTerminal, type SavedOutput, type Survey } from "@hpc/core";
-import { foldWaiting } from "./folding.ts";
+import { foldWaitingTasks } from "@hpc/core/script";
 import { describeHost, readGpus, readHostTable, readLongHosts } from "./hosts.ts";
 import { readJson } from "./json-format.ts";
 import { toListed } from "./listed.ts";
@@ -77,7 +77,7 @@ function readJobs(files: SavedOutput, options: LsfOptions): Part<"jobs"> {
   const warnings = listing.malformed
     ? [`bjobs listed jobs that cannot be read: ${listing.malformed} left out.`]
     : [];
-  return { outcome: "answered", jobs: foldWaiting(jobs), warnings };
+  return { outcome: "answered", jobs: foldWaitingTasks(jobs), warnings };
 }
 
 function spoilt(file: string) {

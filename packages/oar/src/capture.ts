@@ -1,5 +1,6 @@
 import type { Answer, SavedOutput, SurveyScope } from "@hpc/core";
-import { explainFailure, type Run } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import { askJobs } from "./oarstat.ts";
 import { ACTIVE, ownedBy } from "./selection.ts";
 import { FILES } from "./survey.ts";

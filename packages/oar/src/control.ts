@@ -1,5 +1,6 @@
 import type { Acknowledgement, DaemonHealth, JobAddress } from "@hpc/core";
-import { explainFailure, messageLines, type Run } from "./commands.ts";
+import { explainFailure, messageLines } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import { isJobId, select } from "./selection.ts";
 
 /** The jobs that each command has anything to do for. */

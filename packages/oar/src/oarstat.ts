@@ -1,6 +1,7 @@
 import type { Answer, JobAddress } from "@hpc/core";
+import { explainFailure } from "@hpc/host";
 import * as z from "zod";
-import { explainFailure, type Run } from "./commands.ts";
+import type { Run } from "./commands.ts";
 
 /** Perl prints a number as text or as a number, by how it last used it. */
 const count = () => z.union([z.number(), z.string().regex(/^\d+$/).transform(Number)]);

@@ -1,5 +1,5 @@
 import type { JobReport } from "@hpc/core";
-import { messageLines } from "./commands.ts";
+import { messageLines } from "@hpc/host";
 import type { JobRecord } from "./oarstat.ts";
 
 type Verdict = Pick<JobReport, "state" | "cause" | "reason" | "held" | "exitCode" | "signal">;

@@ -1,5 +1,5 @@
 import type { CommandResult, Submission } from "@hpc/core";
-import { explainFailure, messageLines } from "./commands.ts";
+import { explainFailure, messageLines } from "@hpc/host";
 
 /** What oarsub says when it stops before it has stored a job. */
 const REFUSALS =

@@ -1,14 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
-import {
-  type Environment,
-  type Host,
-  HpcError,
-  SpecError,
-  type Submission,
-  type SubmitRequest,
-} from "@hpc/core";
+import { type Host, HpcError, SpecError, type Submission, type SubmitRequest } from "@hpc/core";
 import { interpreterOf, quote } from "@hpc/core/script";
+import { readEnvironment } from "@hpc/host";
 import type { Run } from "./commands.ts";
 import { type Directive, findLast, isInert, scanDirectives, toArgument } from "./directives.ts";
 import { formatEnvironment, LOAD_ENVIRONMENT } from "./environment.ts";
@@ -81,7 +75,7 @@ async function prepare(
   if (script.includes(LOAD_ENVIRONMENT)) {
     await write(
       `${path}.env`,
-      formatEnvironment(request.env ?? (await environmentOf(host)), readersOf(directives)),
+      formatEnvironment(request.env ?? (await readEnvironment(host)), readersOf(directives)),
     );
   }
   const command = [...interpreterOf(script), path, ...readNotes(script, "token").map(formatToken)];
@@ -120,15 +114,6 @@ async function newScriptPath({ host, stateDirectory }: Site): Promise<string> {
   const folder = stateDirectory ?? posix.join((await host.info()).home, ".cache/hpc-oar");
   await host.makeDirectory(folder);
   return posix.join(folder, `${randomUUID()}.sh`);
-}
-
-async function environmentOf(host: Host): Promise<Environment> {
-  if (host.alias === null) return process.env as Environment;
-  const result = await host.exec("env", ["-0"]);
-  if (result.outcome !== "exited" || result.exitCode !== 0)
-    throw new HpcError("SUBMIT", `The environment on ${host.alias} could not be read.`);
-  const entries = result.stdout.split("\0").map((entry) => /^([^=]+)=(.*)$/s.exec(entry)?.slice(1));
-  return Object.fromEntries(entries.filter((entry) => entry !== undefined));
 }
 
 /** How many jobs will start from the script. OAR may run an idempotent one any number of times. */

@@ -1,5 +1,6 @@
 import type { Acknowledgement, DaemonHealth, JobAddress } from "@hpc/core";
-import { explainFailure, inChunks, messageLines, type Run } from "./commands.ts";
+import { chunkArguments } from "@hpc/host";
+import { explainFailure, messageLines, type Run } from "./commands.ts";
 import { askFlavour, hasRun, NOT_PBS } from "./flavour.ts";
 import { formatAddress, parseJobId } from "./job-id.ts";
 import { readAttributes } from "./records.ts";
@@ -17,7 +18,7 @@ export async function act(run: Run, command: Action, jobs: readonly JobAddress[]
   const faults = ids
     .filter((id) => !parseJobId(id))
     .map((id) => `${JSON.stringify(id)} is not a PBS job id.`);
-  for (const chunk of inChunks(ids.filter((id) => parseJobId(id)))) {
+  for (const chunk of chunkArguments(ids.filter((id) => parseJobId(id)))) {
     const result = await run(command, chunk);
     if (result.outcome !== "exited") return { outcome: "failed", message: explainFailure(command, result) };
     if (result.exitCode === 0) continue;

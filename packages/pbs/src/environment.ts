@@ -1,4 +1,4 @@
-import type { Environment, Host } from "@hpc/core";
+import type { Environment } from "@hpc/core";
 import { quoteInline } from "@hpc/core/script";
 import { TOKEN_VARIABLE } from "./runtime.ts";
 
@@ -34,15 +34,6 @@ export function exportLines(env: Environment): { lines: string[]; lost: string[]
     return `${isAllocation ? `[ -n "\${${name}+set}" ] || ` : ""}export ${name}=${quoteInline(value)}`;
   });
   return { lines, lost };
-}
-
-/** Null when it cannot be read. */
-export async function environmentOf(host: Host): Promise<Environment | null> {
-  if (host.alias === null) return process.env as Environment;
-  const result = await host.exec("env", ["-0"]);
-  if (result.outcome !== "exited" || result.exitCode !== 0) return null;
-  const pairs = result.stdout.split("\0").map((pair) => /^([^=]+)=(.*)$/s.exec(pair)?.slice(1));
-  return Object.fromEntries(pairs.filter((pair) => pair !== undefined));
 }
 
 function isDefaultThreads(name: string, env: Environment): boolean {

@@ -1,6 +1,6 @@
 import { type Answer, Duration, type HistoryQuery, type JobReport, type MeasuredJob } from "@hpc/core";
+import { foldWaitingTasks } from "@hpc/core/script";
 import { askServer } from "./control.ts";
-import { foldWaiting } from "./folding.ts";
 import { parseJobId } from "./job-id.ts";
 import { toListed } from "./listed.ts";
 import { distinct, indexById, type Lookup, listAll, lookUp, type Site, selectJobs } from "./qstat.ts";
@@ -39,7 +39,7 @@ export async function history(
       : !ids || reports.size < ids.length
         ? await explainForgetting(site, since)
         : undefined;
-  return { outcome: "answered", jobs: foldWaiting(jobs), ...(partial && { partial }) };
+  return { outcome: "answered", jobs: foldWaitingTasks(jobs), ...(partial && { partial }) };
 }
 
 async function find(site: Site, { ids, user }: HistoryQuery): Promise<Lookup> {

@@ -1,5 +1,6 @@
 import type { Answer } from "@hpc/core";
-import { explainFailure, inChunks, messageLines, type Run } from "./commands.ts";
+import { chunkArguments } from "@hpc/host";
+import { explainFailure, messageLines, type Run } from "./commands.ts";
 import { formatId, isWholeArray, type JobId, names, parseJobId } from "./job-id.ts";
 import type { Flavour } from "./options.ts";
 import { type JobRecord, type Listing, parseFull, parseXml } from "./records.ts";
@@ -29,7 +30,7 @@ const NO_SERVER = /cannot connect to|Unable to communicate/i;
 /** Lists jobs and their tasks. The exit code says nothing: it is that of the last id at fault. */
 export async function lookUp(site: Site, ids: Iterable<string>): Promise<Lookup> {
   const answers = [];
-  for (const chunk of inChunks(ids)) {
+  for (const chunk of chunkArguments(ids)) {
     const answer = await lookUpChunk(site, chunk);
     if (answer.outcome === "unanswered") return answer;
     answers.push(answer);

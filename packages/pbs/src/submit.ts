@@ -1,6 +1,7 @@
 import type { Host, Submission, SubmitRequest } from "@hpc/core";
+import { readEnvironment } from "@hpc/host";
 import type { Run } from "./commands.ts";
-import { ENVIRONMENT_LINE, environmentOf, exportLines } from "./environment.ts";
+import { ENVIRONMENT_LINE, exportLines } from "./environment.ts";
 import { readSubmission } from "./submission.ts";
 import { formatDate } from "./units.ts";
 
@@ -13,7 +14,7 @@ export async function submit(host: Host, run: Run, request: SubmitRequest): Prom
   const at = lines.indexOf(ENVIRONMENT_LINE);
   const warnings: string[] = [];
   if (at >= 0) {
-    const environment = env ?? (await environmentOf(host));
+    const environment = env ?? (await readEnvironment(host).catch(() => null));
     if (!environment) {
       const message = "The environment on the cluster could not be read, so nothing was submitted.";
       return { outcome: "refused", message, temporary: true, kind: "unreachable" };

@@ -1,7 +1,7 @@
 import type { Answer, Inventory, ListedJob, SavedOutput, Survey } from "@hpc/core";
+import { foldWaitingTasks } from "@hpc/core/script";
 import { readPlacements } from "./allocations.ts";
 import { type Block, type Reading, readBlocks } from "./blocks.ts";
-import { foldWaiting } from "./folding.ts";
 import { toListed } from "./listed.ts";
 import { describeNode } from "./nodes.ts";
 import type { PbsOptions } from "./options.ts";
@@ -88,7 +88,7 @@ function listJobs(records: JobRecord[], nodes: Block[], { gpuResource }: PbsOpti
     { flavour, hasHistory: false, gpuResource },
     records.filter((record) => !hasEnded(record)),
   );
-  return foldWaiting(
+  return foldWaitingTasks(
     [...reports].map(([record, report]) => toListed(record, report, gpuResource, placements)),
   );
 }

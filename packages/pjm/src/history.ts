@@ -1,6 +1,6 @@
 import type { Answer, HistoryQuery, MeasuredJob } from "@hpc/core";
+import { foldWaitingTasks } from "@hpc/core/script";
 import type { Run } from "./commands.ts";
-import { foldWaiting } from "./folding.ts";
 import type { PjmOptions } from "./options.ts";
 import { daysToSearch, list, merge } from "./pjstat.ts";
 import { toMeasured } from "./reports.ts";
@@ -28,5 +28,5 @@ export async function history(
     "failure" in past
       ? `PJM's history did not answer: ${past.failure}`
       : days === 0 && "Ended jobs are missing, as the option history_days is 0.";
-  return { outcome: "answered", jobs: foldWaiting(jobs), ...(partial && { partial }) };
+  return { outcome: "answered", jobs: foldWaitingTasks(jobs), ...(partial && { partial }) };
 }

@@ -1,6 +1,6 @@
 import { type Answer, isTerminal, type SavedOutput, type Survey, type SurveyScope } from "@hpc/core";
+import { foldWaitingTasks } from "@hpc/core/script";
 import type { Run } from "./commands.ts";
-import { foldWaiting } from "./folding.ts";
 import { readListing } from "./listing.ts";
 import type { PjmOptions } from "./options.ts";
 import { askPjstat, UNFAMILIAR } from "./pjstat.ts";
@@ -36,5 +36,5 @@ export function readSurvey(files: SavedOutput): Answer<Survey> {
     "PJM gives only the jobs that pjstat shows you, and no nodes.",
     ...(listing.malformed ? [`pjstat listed jobs that cannot be read: ${listing.malformed} left out.`] : []),
   ];
-  return { outcome: "answered", nodes: [], partitions: [], jobs: foldWaiting(jobs), warnings };
+  return { outcome: "answered", nodes: [], partitions: [], jobs: foldWaitingTasks(jobs), warnings };
 }

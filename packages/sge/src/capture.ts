@@ -1,5 +1,6 @@
 import type { Answer, SavedOutput, SurveyScope } from "@hpc/core";
-import { chunks, explainFailure, type Run } from "./commands.ts";
+import { chunkArguments } from "@hpc/host";
+import { explainFailure, type Run } from "./commands.ts";
 import { consumables } from "./nodes.ts";
 import type { SgeOptions } from "./options.ts";
 import { FILES } from "./survey.ts";
@@ -70,7 +71,7 @@ function hostsWithConsumables(listing: string, options: SgeOptions): string[] {
 
 async function askCapacities(run: Run, hosts: readonly string[]): Promise<string> {
   let output = "";
-  for (const options of chunks(hosts.map((host) => `-se ${host}`))) {
+  for (const options of chunkArguments(hosts.map((host) => `-se ${host}`))) {
     const result = await run("qconf", options.join(" ").split(" "));
     if (result.outcome === "exited") output += result.stdout;
   }

@@ -1,5 +1,6 @@
 import type { Acknowledgement, JobAddress, NativeDependency } from "@hpc/core";
-import { chunks, explainFailure, messageLines, type Run } from "./commands.ts";
+import { chunkArguments } from "@hpc/host";
+import { explainFailure, messageLines, type Run } from "./commands.ts";
 import type { Command } from "./options.ts";
 import { readJobId } from "./tasks.ts";
 
@@ -16,7 +17,7 @@ export async function control(
   jobs: readonly JobAddress[],
 ): Promise<Acknowledgement> {
   const problems = jobs.flatMap((job) => findBadId(job) ?? []);
-  for (const chunk of chunks(jobs.filter((job) => !findBadId(job)).map(formatAddress))) {
+  for (const chunk of chunkArguments(jobs.filter((job) => !findBadId(job)).map(formatAddress))) {
     const reply = await change(run, command, chunk);
     if (reply.outcome === "failed") problems.push(reply.message);
   }

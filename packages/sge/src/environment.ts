@@ -28,13 +28,6 @@ export function formatEnvironment(env: Environment): { text: string; skipped: st
   return { text: `${lines.join("\n")}\n`, skipped };
 }
 
-/** Reads `env -0`. */
-export function parseEnvironment(output: string): Environment {
-  return Object.fromEntries(
-    [...output.matchAll(/([^=\0]+)=([^\0]*)\0/g)].map(([, name, value]) => [name, value]),
-  );
-}
-
 /** Lines that read the file, and define how the last of `size` tasks to exit removes it. A rerun needs it till then. */
 export function environmentLines(path: string, size: number): string[] {
   const remove = 'command -p rm -f "$_hpc_environment" "$_hpc_environment.read"';

@@ -1,7 +1,8 @@
 import type { Answer, HistoryQuery, MeasuredJob } from "@hpc/core";
+import { chunkArguments } from "@hpc/host";
 import { askAccounting, formatTime } from "./accounting.ts";
 import { askDetails, askListing } from "./capture.ts";
-import { chunks, type Run } from "./commands.ts";
+import type { Run } from "./commands.ts";
 import { type JobDetails, parseDetails } from "./details.ts";
 import { type FullListing, readFullListing } from "./full-listing.ts";
 import type { SgeOptions } from "./options.ts";
@@ -72,7 +73,7 @@ function narrow(job: MeasuredJob, asked: readonly Spelling[] = []): MeasuredJob[
 async function describe(run: Run, ids: readonly string[]) {
   const byId = new Map<string, JobDetails>();
   let partial: string | undefined;
-  for (const chunk of chunks(ids)) {
+  for (const chunk of chunkArguments(ids)) {
     const jobs = parseDetails(await askDetails(run, chunk));
     if (!jobs) partial = "qstat -j did not say what the running jobs have used.";
     for (const job of jobs ?? []) byId.set(job.id, job);

@@ -1,6 +1,7 @@
 import type { Host, JobQuery, QueryResult } from "@hpc/core";
+import { chunkArguments } from "@hpc/host";
 import { runKey, searchHistory } from "./accounting.ts";
-import { chunks, explainFailure, type Run } from "./commands.ts";
+import { explainFailure, type Run } from "./commands.ts";
 import { type JobDetails, parseDetails, placesOf, rowsOf } from "./details.ts";
 import type { SgeOptions } from "./options.ts";
 import { parseListing, type QueueRow } from "./qstat.ts";
@@ -123,7 +124,7 @@ async function list(
 
 async function describe(run: Run, selectors: readonly string[]): Promise<Answer<JobDetails>> {
   const answers: Answer<JobDetails>[] = [];
-  for (const chunk of chunks(selectors))
+  for (const chunk of chunkArguments(selectors))
     answers.push(await ask(run, ["-xml", "-j", chunk.join(",")], parseDetails));
   return {
     items: answers.flatMap(({ items }) => items),

@@ -1,7 +1,8 @@
 import type { Environment, Host, Submission, SubmitRequest } from "@hpc/core";
+import { readEnvironment } from "@hpc/host";
 import { formatTime } from "./accounting.ts";
 import type { Run } from "./commands.ts";
-import { formatEnvironment, parseEnvironment } from "./environment.ts";
+import { formatEnvironment } from "./environment.ts";
 import { readOrders } from "./orders.ts";
 import { readSubmission } from "./submission.ts";
 
@@ -37,16 +38,8 @@ export async function submit(
 
 /** Returns warnings. */
 async function saveEnvironment(host: Host, path: string, env: Environment | undefined): Promise<string[]> {
-  const { text, skipped } = formatEnvironment(env ?? (await hostEnvironment(host)));
+  const { text, skipped } = formatEnvironment(env ?? (await readEnvironment(host)));
   await host.write(path, text);
   const names = skipped.map((name) => JSON.stringify(name)).join(", ");
   return names ? [`inherit_env: the job goes without ${names}: a shell cannot set such a name.`] : [];
-}
-
-async function hostEnvironment(host: Host): Promise<Environment> {
-  if (host.alias === null) return process.env as Environment;
-  const result = await host.exec("env", ["-0"]);
-  if (result.outcome === "exited" && result.exitCode === 0) return parseEnvironment(result.stdout);
-  const words = result.outcome === "exited" ? result.stderr.trim() : result.message;
-  throw new Error(`The environment on ${host.alias} could not be read: ${words}`);
 }

@@ -8,9 +8,6 @@ export type Run = (
   extra?: CommandOptions,
 ) => Promise<CommandResult>;
 
-/** Linux allows 128 kB in one argument, and over SSH a whole command is one. */
-export const MAX_ARGUMENT_BYTES = 60_000;
-
 /** These have no --clusters. */
 const CLUSTERLESS: readonly Command[] = ["sacctmgr", "sstat"];
 const CLUSTER_VARIABLES = ["SLURM_CLUSTERS", "SBATCH_CLUSTERS"];
@@ -65,18 +62,4 @@ export async function currentUser(host: Host): Promise<string | undefined> {
     if (error instanceof StoreError) return undefined;
     throw error;
   }
-}
-
-/** Why a command failed, in its own words where it gave any. */
-export function explainFailure(command: Command, result: CommandResult): string {
-  if (result.outcome === "not-started") return result.message;
-  const words = messageLines(result.stderr).slice(-10).join("\n");
-  if (result.outcome === "unknown") return `${result.message} ${words}`.trim();
-  return words || `${command} exited with status ${result.exitCode} and gave no reason.`;
-}
-
-/** The distinct lines of some output, without the control characters that would act on a terminal. */
-export function messageLines(text: string): string[] {
-  const lines = text.split("\n").map((line) => line.replace(/\p{Cc}+/gu, " ").trim());
-  return [...new Set(lines.filter(Boolean))];
 }

@@ -1,6 +1,7 @@
 import type { Acknowledgement, CommandResult, JobAddress, NativeDependency } from "@hpc/core";
 import { formatArray } from "@hpc/core/script";
-import { explainFailure, MAX_ARGUMENT_BYTES, messageLines, type Run } from "./commands.ts";
+import { chunkArguments, explainFailure, messageLines } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import { formatDependencies } from "./dependencies.ts";
 import { isJobId } from "./job-id.ts";
 import { groupBy } from "./match.ts";
@@ -62,7 +63,7 @@ async function actOn(
   act: (ids: string[]) => Promise<Acknowledgement>,
 ): Promise<Acknowledgement> {
   const answers = [refuseStrangeIds(jobs)];
-  for (const ids of batches(fold(jobs.filter(isAddress)))) answers.push(await act(ids));
+  for (const ids of chunkArguments(fold(jobs.filter(isAddress)))) answers.push(await act(ids));
   return answers.find((answer) => answer?.outcome === "failed") ?? DONE;
 }
 
@@ -87,20 +88,6 @@ function fold(jobs: readonly JobAddress[]): string[] {
       return `${id}_[${formatArray(tasks.slice(at * MAX_TASKS_IN_LIST, (at + 1) * MAX_TASKS_IN_LIST))}]`;
     });
   });
-}
-
-function batches(ids: readonly string[]): string[][] {
-  const all: string[][] = [];
-  let room = 0;
-  for (const id of ids) {
-    if (room <= id.length) {
-      all.push([]);
-      room = MAX_ARGUMENT_BYTES;
-    }
-    all.at(-1)?.push(id);
-    room -= id.length + 1;
-  }
-  return all;
 }
 
 function acknowledge(command: Command, result: CommandResult, harmless: RegExp): Acknowledgement {

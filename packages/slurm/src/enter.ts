@@ -1,6 +1,7 @@
 import type { Answer, Entry, EntryRequest, Host, JobAddress } from "@hpc/core";
 import { quote } from "@hpc/core/script";
-import { currentUser, explainFailure, prepare, type Run } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import { currentUser, prepare, type Run } from "./commands.ts";
 import { parseJobId } from "./job-id.ts";
 import { hostsOf } from "./listing.ts";
 import { indexRecords } from "./match.ts";

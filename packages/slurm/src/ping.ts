@@ -1,5 +1,6 @@
 import type { DaemonHealth } from "@hpc/core";
-import { explainFailure, type Run } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import { CLOCK_SKEW_MS } from "./match.ts";
 import { askAccounting, startingAt } from "./sacct.ts";
 

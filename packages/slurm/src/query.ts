@@ -1,5 +1,5 @@
 import type { Connection, Host, JobQuery, JobReport } from "@hpc/core";
-import { MAX_ARGUMENT_BYTES, type Run } from "./commands.ts";
+import type { Run } from "./commands.ts";
 import { isJobId, parseJobId } from "./job-id.ts";
 import { findLostLogs } from "./lost-logs.ts";
 import { CLOCK_SKEW_MS, indexRecords } from "./match.ts";
@@ -7,6 +7,9 @@ import { hasEnded, type JobRecord } from "./record.ts";
 import { mergeRecords, toReports } from "./reports.ts";
 import { askAccounting, startingAt } from "./sacct.ts";
 import { askQueue, DETAILS, MAX_QUEUE_IDS } from "./squeue.ts";
+
+/** Linux allows 128 kB in one argument. */
+const MAX_ARGUMENT_BYTES = 60_000;
 
 /** Past this many jobs, accounting is not asked for every column, nor the disk for logs. */
 const MAX_DETAILED = 2000;

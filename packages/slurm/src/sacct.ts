@@ -1,6 +1,7 @@
 import { Memory, SpecError } from "@hpc/core";
 import { parseArray } from "@hpc/core/script";
-import { explainFailure, type Run } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import { type Facts, hasEnded, type JobRecord, recordKey } from "./record.ts";
 import type { Records } from "./squeue.ts";
 import { readExitPair, readState } from "./states.ts";

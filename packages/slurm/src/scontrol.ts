@@ -1,5 +1,6 @@
 import type { Answer } from "@hpc/core";
-import { explainFailure, type Run } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import type { Reading } from "./record.ts";
 
 /** The `Key=value` pairs of one record. */

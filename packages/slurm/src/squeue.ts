@@ -1,5 +1,6 @@
 import { Memory } from "@hpc/core";
-import { explainFailure, type Run } from "./commands.ts";
+import { explainFailure } from "@hpc/host";
+import type { Run } from "./commands.ts";
 import { readTaskRanges } from "./job-id.ts";
 import { defaultPattern } from "./log-path.ts";
 import { explainWait } from "./reasons.ts";

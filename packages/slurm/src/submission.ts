@@ -1,5 +1,5 @@
 import type { CommandResult, RefusalKind, Submission } from "@hpc/core";
-import { explainFailure, messageLines } from "./commands.ts";
+import { explainFailure, messageLines } from "@hpc/host";
 
 type Rule = readonly [words: RegExp, temporary: boolean, kind?: RefusalKind];
 

@@ -1,7 +1,7 @@
-import type { ListedJob } from "@hpc/core";
+import type { ListedJob } from "./survey.ts";
 
 /** Makes one row of an array's tasks that wait for the same reason. */
-export function foldWaiting<Job extends ListedJob>(jobs: readonly Job[]): Job[] {
+export function foldWaitingTasks<Job extends ListedJob>(jobs: readonly Job[]): Job[] {
   const groups = new Map<unknown, Job[]>();
   for (const job of jobs) {
     const isWaitingTask = job.state === "QUEUED" && job.taskIndex !== undefined;
@@ -12,13 +12,14 @@ export function foldWaiting<Job extends ListedJob>(jobs: readonly Job[]): Job[] 
     if (group.length === 1) return group;
     // These differ from task to task.
     const { taskIndex, aliases, stdoutPath, stderrPath, ...shared } = group[0] as Job;
-    return { ...shared, taskRanges: toRanges(group.map((job) => job.taskIndex ?? 0)) } as Job;
+    return { ...shared, taskRanges: toTaskRanges(group.map((job) => job.taskIndex ?? 0)) } as Job;
   });
 }
 
-function toRanges(indices: number[]): NonNullable<ListedJob["taskRanges"]> {
+/** The `taskRanges` of a row that stands for these tasks. */
+export function toTaskRanges(indices: readonly number[]): NonNullable<ListedJob["taskRanges"]> {
   const ranges: { first: number; last: number; step: number }[] = [];
-  for (const index of new Set(indices.sort((a, b) => a - b))) {
+  for (const index of new Set(indices.toSorted((a, b) => a - b))) {
     const range = ranges.at(-1);
     if (range && range.first === range.last) range.step = index - range.last;
     if (range && index === range.last + range.step) range.last = index;
