@@ -1,9 +1,12 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
 import { createRegistry } from "@hpc/core";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { startWebhook } from "../test/server.ts";
 import { notify, slack, webhook } from "./index.ts";
 import { readRetryAfter } from "./post.ts";
+import { proxyFor } from "./proxy.ts";
 import { slackMessage } from "./slack-message.ts";
 import { fit } from "./slack-text.ts";
 
@@ -35,6 +38,7 @@ describe("a Slack message", () => {
     ["ab<cd", 7, "ab&lt;…"],
     ["ab😀c", 4, "ab…"],
     ["a👩‍🔬bc", 5, "a…"],
+    ["a\u200f\u202e\u2028b", 9, "a\ufffd\ufffd b"],
     ["a\u001b[2J\ud800", 9, "a\ufffd[2J\ufffd"],
   ])("fits %j into %i", (text, limit, fitted) => expect(fit(text, limit)).toBe(fitted));
 
@@ -137,6 +141,45 @@ describe("posting", () => {
       return "hang";
     });
     expect(await webhook.send(news, new URL(server.url), stop)).toMatchObject({ temporary: true });
+  });
+
+  it("asks https_proxy for a tunnel, shows it no secret, and tries again after a refusal", async () => {
+    const asked = [];
+    const proxy = createServer().on("connect", ({ url, headers }, socket) => {
+      asked.push([url, headers["proxy-authorization"]]);
+      socket.end("HTTP/1.1 403 Forbidden\r\n\r\n");
+    });
+    await once(proxy.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => {
+      proxy.close();
+      vi.unstubAllEnvs();
+    });
+    const place = `127.0.0.1:${proxy.address().port}`;
+    vi.stubEnv("no_proxy", "other.example");
+    vi.stubEnv("https_proxy", `http://me:pw@${place}`);
+    expect(await send(slack, `https://${place}/s3cr3t`)).toEqual({
+      outcome: "failed",
+      message: "the proxy of https_proxy answered HTTP 403",
+      temporary: true,
+    });
+    expect(asked).toEqual([[place, `Basic ${btoa("me:pw")}`]]);
+    vi.stubEnv("https_proxy", `socks5://me:pw@${place}`);
+    expect((await send(slack, `https://${place}/s3cr3t`)).message).toBe(
+      "https_proxy is not an http or https URL",
+    );
+  });
+
+  it.each([
+    ["https://a.site.example/", "", true],
+    ["https://a.site.example/", "ite.example,site.example:8443", true],
+    ["https://a.site.example/", "localhost, .Site.example", false],
+    ["https://site.example:8443/", "site.example:8443", false],
+    ["https://[::1]/", "::1", false],
+    ["https://site.example/", "*", false],
+    ["http://site.example/", "", false],
+  ])("sends %s through the proxy, with NO_PROXY=%s: %s", (url, NO_PROXY, isProxied) => {
+    const proxy = proxyFor(new URL(url), { HTTPS_PROXY: "proxy:3128", NO_PROXY });
+    expect(proxy).toBe(isProxied ? "http://proxy:3128" : null);
   });
 
   it.each([

@@ -1,5 +1,6 @@
 import { type IncomingMessage, request as plainRequest } from "node:http";
 import type { Delivery } from "@hpc/core";
+import { proxyFor } from "./proxy.ts";
 
 const MAX_REPLY_LENGTH = 1000;
 const MAX_RETRY_AFTER_SECONDS = 24 * 3600;
@@ -16,14 +17,32 @@ export async function postJson(
   signal: AbortSignal,
   explain: (reply: string) => string | undefined = () => undefined,
 ): Promise<Delivery> {
+  const proxy = proxyFor(url, process.env);
+  // The proxy's address may hold a password, so no message repeats it.
+  if (proxy && !(/^https?:/i.test(proxy) && URL.canParse(proxy)))
+    return { outcome: "failed", message: "https_proxy is not an http or https URL", temporary: true };
+  let proxyStatus: number | undefined;
   try {
+    const agent = proxy ? new (await import("https-proxy-agent")).HttpsProxyAgent(proxy, { signal }) : false;
     const request = url.protocol === "https:" ? (await import("node:https")).request : plainRequest;
     const headers = { "content-type": "application/json; charset=utf-8", "user-agent": "hpc" };
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      request(url, { method: "POST", headers, signal, agent: false }, resolve)
+      request(url, { method: "POST", headers, signal, agent }, resolve)
+        .on("proxyConnect", ({ statusCode }) => {
+          proxyStatus = statusCode;
+        })
         .on("error", reject)
         .end(JSON.stringify(body));
     });
+    if (proxy && proxyStatus !== 200) {
+      response.destroy();
+      // Another node may have a proxy that lets it through.
+      return {
+        outcome: "failed",
+        message: `the proxy of https_proxy answered HTTP ${proxyStatus}`,
+        temporary: true,
+      };
+    }
     const status = response.statusCode ?? 0;
     if (status >= 200 && status < 300) {
       response.destroy();
@@ -39,7 +58,8 @@ export async function postJson(
     };
   } catch (error) {
     const { code = "no reason given" } = error as NodeJS.ErrnoException;
-    return { outcome: "failed", message: `the server could not be reached (${code})`, temporary: true };
+    const who = proxy && !proxyStatus ? "the proxy of https_proxy" : "the server";
+    return { outcome: "failed", message: `${who} could not be reached (${code})`, temporary: true };
   }
 }
 
