@@ -1,5 +1,6 @@
 import { SpecError } from "@hpc/core";
 import { type ClusterView, openCluster, openSavedCluster, type QueueFilter } from "@hpc/monitoring";
+import { blameFlag } from "./input/flag-names.ts";
 import type { CommonFlags } from "./invocation.ts";
 import { warn } from "./output/terminal.ts";
 import { loadProfile, withClient } from "./session.ts";
@@ -19,22 +20,13 @@ export async function withClusterView<Result>(
 ): Promise<Result> {
   const { source, scheduler, host } = flags;
   if (source === undefined) {
-    return withClient(flags, (client) => namingFlags(work(openCluster(client, { onWarning: warn }))));
+    return withClient(flags, (client) => work(openCluster(client, { onWarning: warn })).catch(blameFlag));
   }
   if (host) throw new SpecError("reads a folder on this machine. Leave out --host.", { place: "--source" });
   const { registry } = (await loadProfile(flags)).options;
-  return namingFlags(work(openSavedCluster(source, { registry, scheduler, onWarning: warn })));
+  return work(openSavedCluster(source, { registry, scheduler, onWarning: warn })).catch(blameFlag);
 }
 
 export function readFilter({ user, allUsers, state, partition, name }: FilterFlags): QueueFilter {
   return { user, allUsers, name, state: state?.join(), partition: partition?.join() };
-}
-
-/** An error about a filter's key points at the flag of that name. */
-export function namingFlags<Result>(work: Promise<Result>): Promise<Result> {
-  return work.catch((error) => {
-    throw error instanceof SpecError && !error.place && error.path.length
-      ? error.at(`--${error.path[0]}`)
-      : error;
-  });
 }

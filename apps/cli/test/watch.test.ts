@@ -29,6 +29,8 @@ test("an array is one message, and SIGTERM ends a watch with its summary", async
     () => stopped.output.stdout.includes(id) && watching.output.stderr.includes(id),
     PATIENT,
   );
+  if (process.platform === "linux")
+    expect(readFileSync(`/proc/${watching.child.pid}/cmdline`, "utf8")).toContain("--notify ***");
   stopped.child.kill("SIGTERM");
   expect(await stopped.done).toMatchObject({
     status: 143,

@@ -2,7 +2,9 @@ import { createInterface } from "node:readline";
 import type { Client } from "@hpc/client";
 import { NotFoundError, SpecError } from "@hpc/core";
 import { openCluster, type QueueEntry, type QueueFilter } from "@hpc/monitoring";
-import { type FilterFlags, namingFlags, readFilter } from "../cluster-view.ts";
+import { type FilterFlags, readFilter } from "../cluster-view.ts";
+import { blameFlag } from "../input/flag-names.ts";
+import { namingOf } from "../input/naming.ts";
 import type { Action, CommonFlags } from "../invocation.ts";
 import { paint } from "../output/style.ts";
 import { note, printResult, warn, write } from "../output/terminal.ts";
@@ -43,17 +45,18 @@ async function cancelNamed(client: Client, ids: readonly string[], flags: Flags)
 }
 
 /** A scheduler's id means the job on the cluster that the flags name, if they name one. */
-async function isTracked(client: Client, id: string, { host, scheduler, profile }: Flags): Promise<boolean> {
+async function isTracked(client: Client, id: string, flags: Flags): Promise<boolean> {
+  const { onlyHere } = namingOf(flags);
   try {
     const job = (await client.get(id)).status();
-    if (job.id.startsWith(id.split(".")[0]?.toLowerCase() ?? "") || !(host || scheduler || profile))
-      return true;
+    if (!onlyHere || job.id.startsWith(id.split(".")[0]?.toLowerCase() ?? "")) return true;
     const site = await client.site();
     return job.host === site.host.alias && job.scheduler === site.scheduler.name;
   } catch (error) {
-    // An ambiguous id, or a task that its job lacks, is refused as it is.
-    if (error instanceof NotFoundError && error.message.startsWith("There is no job")) return false;
-    throw error;
+    if (!(error instanceof NotFoundError)) throw error;
+    // An id that jobs on two clusters have is refused, unless the flags say which is meant.
+    if (!onlyHere && (await client.list()).some((job) => job.schedulerJobId === id)) throw error;
+    return false;
   }
 }
 
@@ -63,7 +66,7 @@ async function cancelMatching(client: Client, filter: QueueFilter, flags: Flags)
     isDeclined = !(flags.yes || (await ask(jobs)));
     return !isDeclined;
   };
-  const jobs = await namingFlags(openCluster(client, { onWarning: warn }).cancel(filter, { confirm }));
+  const jobs = await openCluster(client, { onWarning: warn }).cancel(filter, { confirm }).catch(blameFlag);
   await printResult(flags, jobs, queueTable);
   if (!jobs.length) note(isDeclined ? "Nothing was cancelled." : "No jobs match.");
   return isDeclined ? 1 : 0;

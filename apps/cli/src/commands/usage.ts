@@ -1,5 +1,6 @@
 import { SpecError } from "@hpc/core";
 import { measureUsage } from "@hpc/monitoring";
+import { blameFlag } from "../input/flag-names.ts";
 import { namingOf } from "../input/naming.ts";
 import { readSince } from "../input/since.ts";
 import type { Action } from "../invocation.ts";
@@ -19,17 +20,16 @@ interface Flags {
 export const action: Action<Flags> = ({ operands: ids, flags }) => {
   const { user, allUsers, csv, json } = flags;
   if (csv && json) throw new SpecError("cannot go with --json. Choose one.", { place: "--csv" });
-  if (user !== undefined && allUsers)
-    throw new SpecError("cannot go with --all-users. Choose one.", { place: "--user" });
-  if (user === "") throw new SpecError("is empty. Give a user's name.", { place: "--user" });
   const since = readSince(flags.since);
   return withClient(flags, async (client) => {
-    const report = await measureUsage(client, { ids, since, user, allUsers, ...namingOf(flags) });
+    const report = await measureUsage(client, { ids, since, user, allUsers, ...namingOf(flags) }).catch(
+      blameFlag,
+    );
     report.warnings.forEach(warn);
-    if (!report.jobs.length && !json)
-      note(
-        ids.length ? "There is nothing to show." : "No job ran in that time. Look further back with --since.",
-      );
+    const none = report.warnings.length
+      ? "No job was found."
+      : "No job ran in that time. Look further back with --since.";
+    if (!report.jobs.length && !json) note(ids.length ? "There is nothing to show." : none);
     await printResult(flags, report.jobs, (jobs) => (csv ? usageCsv(jobs) : usageLines(report, flags)));
   });
 };

@@ -12,7 +12,10 @@ export const INSPECTING: readonly (Definition | Family)[] = [
       { usage: "--since <time>", help: "jobs that ran since then, like 7d, 2026-03-01 or 09:00" },
       { usage: "-u, --user <name>", help: "this user's jobs" },
       { usage: "-a, --all-users", help: "everyone's jobs" },
-      { usage: "-v, --verbose", help: "all memory, and not only what is above the site's grant per CPU" },
+      {
+        usage: "-v, --verbose",
+        help: "all columns and all memory, not only what is above the grant per CPU",
+      },
       { usage: "--csv", help: "print every field, for a spreadsheet" },
     ],
     examples: ["hpc usage k3v9", "hpc usage --since 7d --csv >week.csv"],
@@ -24,7 +27,7 @@ export const INSPECTING: readonly (Definition | Family)[] = [
     summary: "show a running job's processes and GPUs",
     details: IDS,
     flags: [
-      { usage: "--interval <time>", help: "look again after this pause, like 30s, until the job ends" },
+      { usage: "--interval <length>", help: "look again after this pause, like 30s, until the job ends" },
       { usage: "--node <name>", help: "only this node (default: the job's first 8)", repeats: true },
       { usage: "--gpu-status-file <path>", help: "read nvidia-smi's CSV here; {node} is the node's name" },
     ],

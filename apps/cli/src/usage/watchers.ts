@@ -10,7 +10,7 @@ const COMMON: readonly Flag[] = [
   TIMEOUT,
   NOTIFY,
 ];
-const PARTITION: Flag = { usage: "--partition <name>", help: "count only this partition" };
+const PARTITION: Flag = { usage: "-p, --partition <name>", help: "count only this partition" };
 
 export const WATCHERS: readonly (Definition | Family)[] = [
   {
@@ -53,14 +53,14 @@ export const WATCHERS: readonly (Definition | Family)[] = [
         summary: "report on the cluster, once or on a schedule",
         flags: [
           { usage: "--schedule <when>", help: 'a length of at least 1m, or cron fields like "0 9 * * 1-5"' },
-          { usage: "--once", help: "make one report now, and exit" },
+          { usage: "--once", help: "make one report now, and exit; without --timeout, it tries 3 times" },
           {
             usage: "--include <sections>",
             help: "of jobs, resources, user and running (default: all)",
             repeats: true,
           },
           { usage: "--timeframe <length>", help: "how far back ended jobs count (default 24h)" },
-          { usage: "--user <name>", help: "whose jobs the user section counts (default: mine)" },
+          { usage: "-u, --user <name>", help: "whose jobs the user section counts (default: mine)" },
           { usage: "--max-jobs <count>", help: "the most running jobs to list (default 10)" },
           PARTITION,
           {

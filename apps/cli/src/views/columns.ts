@@ -2,6 +2,7 @@ import { sliceColumns, widthOf } from "@hpc/monitor/text/width";
 import { printable } from "../output/printable.ts";
 import { type Line, paint, toned } from "../output/style.ts";
 import { table } from "../output/table.ts";
+import { memoryText } from "./phrases.ts";
 
 /** What stands for a fact that the scheduler lacks. */
 export const UNKNOWN = "?";
@@ -11,11 +12,16 @@ const NARROWEST = 10;
 /** Columns give way to keep text up to this long on its row. */
 const SHORT_TEXT = 12;
 
-export interface Column<Row> {
+/** For a table whose last column is like the others. */
+export const NO_NOTE = { heading: "", text: () => "" };
+
+interface Column<Row> {
   heading: string;
   cell(row: Row): Line | number | null;
   /** It gives way when the screen is narrow. */
   clips?: boolean;
+  /** It is left out when the screen is too narrow even so. Higher numbers go first. */
+  spare?: number;
 }
 
 /**
@@ -47,6 +53,12 @@ export function columnTable<Row>(
     widths[widest] = size - 1;
   }
 
+  const [dropped] = shown.filter(({ spare }) => spare).sort((a, b) => (b.spare ?? 0) - (a.spare ?? 0));
+  if (dropped && room() < -2) {
+    const rest = shown.filter((column) => column !== dropped);
+    return columnTable(rows, rest, last, width);
+  }
+
   const notes = [texts.some(Boolean) ? last.heading : "", ...texts];
   const fits = notes.map((text) => widthOf(text) <= room());
   const lines = table(
@@ -66,6 +78,21 @@ export function hostNamer(names: readonly string[], long: boolean): (name: strin
   const short = (name: string) => name.replace(/\.\D.*/s, "");
   const domains = new Set(names.map((name) => name.slice(short(name).length)));
   return process.stdout.isTTY && !long && domains.size === 1 ? short : String;
+}
+
+/** `7`, or `7_3` for a task, as every command takes it. */
+export function schedulerIdText({
+  schedulerJobId,
+  taskIndex,
+}: {
+  schedulerJobId: string | null;
+  taskIndex: number | null;
+}): string {
+  return `${schedulerJobId}${taskIndex === null ? "" : `_${taskIndex}`}`;
+}
+
+export function sizeText(bytes: number): string {
+  return bytes ? memoryText(bytes) : "0";
 }
 
 /** `3/8` */

@@ -25,5 +25,9 @@ export function gpuTable(summary: GpuSummary): Line[] {
       text: ({ stranded }) => (stranded ? `${stranded} stranded` : ""),
     },
   );
-  return [...lines, "", `${counted(nodes.total, "node")} with GPUs: ${nodes.idle} idle, ${nodes.down} down.`];
+  return [
+    ...lines,
+    "",
+    `${counted(nodes.total ?? 0, "node")} with GPUs: ${nodes.idle} idle, ${nodes.down} down.`,
+  ];
 }

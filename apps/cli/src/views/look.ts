@@ -1,10 +1,8 @@
 import type { GpuLook, JobLook, NodeLook } from "@hpc/monitoring";
 import { type Line, toned } from "../output/style.ts";
-import { columnTable, shareText, UNKNOWN } from "./columns.ts";
+import { columnTable, NO_NOTE, shareText, UNKNOWN } from "./columns.ts";
 import { counted, joined, memoryText } from "./phrases.ts";
 import { clock } from "./time.ts";
-
-const NO_NOTE = { heading: "", text: () => "" };
 
 /** For each node, a summary, its processes and its GPUs. */
 export function lookLines({ nodes, takenAt }: JobLook, now = Date.now()): Line[] {

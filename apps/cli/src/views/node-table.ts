@@ -1,6 +1,6 @@
 import type { NodeStatus } from "@hpc/monitoring";
 import { type Line, toned } from "../output/style.ts";
-import { columnTable, hostNamer, shareText } from "./columns.ts";
+import { columnTable, hostNamer, shareText, sizeText } from "./columns.ts";
 import { counted, flowed, joined, memoryText } from "./phrases.ts";
 
 export function nodeTable(nodes: readonly NodeStatus[], { long = false } = {}): Line[] {
@@ -31,10 +31,6 @@ export function nodeTable(nodes: readonly NodeStatus[], { long = false } = {}): 
       text: (node) => [...remarks(node), ...(long ? equipment(node) : [])].filter(Boolean).join("; "),
     },
   );
-}
-
-function sizeText(bytes: number): string {
-  return bytes ? memoryText(bytes) : "0";
 }
 
 function remarks({ reason, cpus, memoryBytes, gpus }: NodeStatus): string[] {

@@ -9,23 +9,23 @@ export function partitionTable(partitions: readonly PartitionStatus[]): Line[] {
     partitions,
     [
       { heading: "PARTITION", cell: ({ name, isDefault }) => (isDefault ? `${name}*` : name), clips: true },
-      { heading: "STATE", cell: ({ available }) => (available ? "up" : toned("red", "blocked")) },
+      { heading: "STATE", cell: ({ state, available }) => (available ? state : toned("red", state)) },
       { heading: "NODES", cell: ({ nodes }) => shareText(nodes.available, nodes.total) },
       { heading: "LOAD", cell: ({ load }) => load },
       { heading: "RUNNING", cell: ({ jobs }) => jobs.running },
       { heading: "QUEUED", cell: ({ jobs }) => jobs.queued },
       { heading: "USED", cell: ({ cpus }) => cpus.used },
       { heading: "FREE", cell: ({ cpus }) => cpus.free },
-      { heading: "OFFLINE", cell: ({ cpus }) => cpus.unavailable },
+      { heading: "OFFLINE", cell: ({ cpus }) => cpus.offline },
     ],
     { heading: "LIMITS", text: limitsText },
   );
 }
 
-function limitsText({ limits, state, available }: PartitionStatus): string {
+function limitsText({ limits, rawState, available }: PartitionStatus): string {
   const { timeSeconds, nodes, cpus, gpus, memoryBytes, memoryPerCpuBytes } = limits;
   return joined([
-    !available && state,
+    !available && rawState,
     timeSeconds && roughLength(timeSeconds * 1000),
     nodes !== null && counted(nodes, "node"),
     cpus !== null && counted(cpus, "CPU"),

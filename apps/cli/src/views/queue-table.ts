@@ -1,7 +1,7 @@
 import { isTerminal } from "@hpc/core";
 import type { QueueEntry } from "@hpc/monitoring";
 import type { Line } from "../output/style.ts";
-import { columnTable, hostNamer } from "./columns.ts";
+import { columnTable, hostNamer, schedulerIdText } from "./columns.ts";
 import { flowed, memoryText, stateSpan, tasksText } from "./phrases.ts";
 import { clock, roughLength } from "./time.ts";
 
@@ -58,10 +58,10 @@ export function queueTable(jobs: readonly QueueEntry[], { long = false, allUsers
   );
 }
 
-/** As `hpc cancel` takes it: `7`, `7_3` or `7_[0-99]`. */
+/** As other commands take it: `7`, `7_3` or `7_[0-99]`. */
 function idText({ schedulerJobId, taskIndex, tasks }: QueueEntry, long: boolean): string {
   if (tasks) return `${schedulerJobId}_[${long || tasks.range.length <= LONGEST_RANGE ? tasks.range : "…"}]`;
-  return taskIndex === null ? schedulerJobId : `${schedulerJobId}_${taskIndex}`;
+  return schedulerIdText({ schedulerJobId, taskIndex });
 }
 
 function remark(job: QueueEntry, hosts: readonly string[], long: boolean, now: number): string {

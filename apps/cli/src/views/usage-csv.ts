@@ -2,30 +2,38 @@ import type { JobUsage } from "@hpc/monitoring";
 import { printable } from "../output/printable.ts";
 
 const FIELDS = [
-  ...([
-    "id",
-    "attempt",
-    "scheduler",
-    "schedulerJobId",
-    "taskIndex",
-    "name",
-    "user",
-    "state",
-    "partition",
-  ] as const),
-  ...([
-    "submittedAt",
-    "startedAt",
-    "finishedAt",
-    "elapsedSeconds",
-    "timeLimitSeconds",
-    "nodes",
-    "cpus",
-  ] as const),
-  ...(["cpuSeconds", "cpusUsed", "cpusWasted", "memoryBytes", "peakMemoryBytes", "peakDoubt"] as const),
-  ...(["memoryPerCpuBytes", "extraMemoryBytes", "extraMemoryWastedBytes", "gpus", "diskReadBytes"] as const),
-  ...(["diskWrittenBytes", "cpuHours", "cpuHoursWasted"] as const),
-] satisfies (keyof JobUsage)[];
+  "id",
+  "attempt",
+  "scheduler",
+  "schedulerJobId",
+  "taskIndex",
+  "name",
+  "user",
+  "state",
+  "partition",
+
+  "submittedAt",
+  "startedAt",
+  "finishedAt",
+  "elapsedSeconds",
+  "timeLimitSeconds",
+  "nodes",
+  "cpus",
+  "cpuSeconds",
+  "cpusUsed",
+  "cpusWasted",
+  "memoryBytes",
+  "peakMemoryBytes",
+  "peakDoubt",
+  "memoryPerCpuBytes",
+  "extraMemoryBytes",
+  "extraMemoryWastedBytes",
+  "gpus",
+  "diskReadBytes",
+  "diskWrittenBytes",
+  "cpuHours",
+  "cpuHoursWasted",
+] as const satisfies (keyof JobUsage)[];
 
 /** Where a spreadsheet would see a formula start. Some take a semicolon for the end of a cell, even in quotes. */
 const FORMULA = /(?<=^|;)(?=[\s"]*[=+\-@＝＋－＠])/gu;

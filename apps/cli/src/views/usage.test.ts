@@ -1,5 +1,7 @@
 import { expect, it } from "vitest";
 import { readSince } from "../input/since.ts";
+import { paint } from "../output/style.ts";
+import { columnTable, NO_NOTE } from "./columns.ts";
 import { usageCsv } from "./usage-csv.ts";
 
 it.each([
@@ -13,6 +15,12 @@ it.each([
 ])("writes the name %j as one cell of text", (name, cell) => {
   const [, row] = usageCsv([{ name, suggestion: null }]);
   expect(row.replace(/^,+|,+$/g, "")).toBe(cell);
+});
+
+it("leaves spare columns out of a narrow screen, the sparest first", () => {
+  const columns = [0, 1, 2].map((spare) => ({ heading: `COLUMN${spare}`, cell: () => 1, spare }));
+  const headings = (width) => paint(columnTable([{}], columns, NO_NOTE, width)[0], false);
+  expect([25, 24, 1].map(headings)).toEqual(["COLUMN0  COLUMN1  COLUMN2", "COLUMN0  COLUMN1", "COLUMN0"]);
 });
 
 it("reads --since as a while or a past time, and refuses a bare number", () => {

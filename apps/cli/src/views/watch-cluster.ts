@@ -2,6 +2,7 @@ import { Duration, type Notification, type NotificationSection } from "@hpc/core
 import type { ClusterReport, ClusterWatchSummary } from "@hpc/monitoring";
 import { type Line, toned } from "../output/style.ts";
 import { table } from "../output/table.ts";
+import { schedulerIdText } from "./columns.ts";
 import { counted } from "./phrases.ts";
 import { clock, roughLength } from "./time.ts";
 import { summaryLine } from "./watch-summary.ts";
@@ -82,7 +83,7 @@ function runningSection({ total, jobs }: NonNullable<ClusterReport["running"]>):
   const heading = `Running jobs (${jobs.length < total ? `${jobs.length} of ` : ""}${total})`;
   const rows = jobs.map(({ schedulerJobId, taskIndex, name, user, partition, elapsedSeconds, gpus }) =>
     [
-      taskIndex === null ? schedulerJobId : `${schedulerJobId}_${taskIndex}`,
+      schedulerIdText({ schedulerJobId, taskIndex }),
       name,
       user,
       partition,

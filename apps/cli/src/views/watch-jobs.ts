@@ -49,6 +49,8 @@ export function jobNotification(event: JobWatchEvent): Notification | null {
 
 export function jobWatchSummary(summary: JobWatchSummary): Line[] {
   const { jobs } = summary;
+  if (!jobs.length && summary.outcome !== "done" && summary.checks === summary.failedChecks)
+    return [summaryLine(summary, "nothing is known of the jobs")];
   const byState = new Map<JobState, number>();
   for (const { state } of jobs) byState.set(state, (byState.get(state) ?? 0) + 1);
   const counts = [...byState].map(([state, count]) => `${count} ${inWords(state)}`);

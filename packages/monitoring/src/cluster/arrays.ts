@@ -1,8 +1,8 @@
 import { type ListedJob, SpecError } from "@hpc/core";
+import { groupBy, sumKnown } from "../totals.ts";
 import type { QueueEntry } from "./snapshot.ts";
-import { groupBy, sumKnown } from "./totals.ts";
 
-export type Range = NonNullable<ListedJob["taskRanges"]>[number];
+type Range = NonNullable<ListedJob["taskRanges"]>[number];
 
 /** One short line of a scheduler's may stand for billions of tasks. */
 const MAX_EXPANDED = 1_000_000;
@@ -38,8 +38,12 @@ export function countTasks(rows: readonly QueueEntry[]): number {
 }
 
 export function toTasks(ranges: readonly Range[], state: QueueEntry["state"]): QueueEntry["tasks"] {
-  const total = sumKnown(ranges, ({ first, last, step }) => Math.floor((last - first) / step) + 1) ?? 0;
+  const total = countRanges(ranges);
   return { total, range: formatRanges(ranges), byState: { [state]: total } };
+}
+
+export function countRanges(ranges: readonly Range[]): number {
+  return ranges.reduce((sum, { first, last, step }) => sum + Math.floor((last - first) / step) + 1, 0);
 }
 
 /** Reads what `formatRanges` writes. */

@@ -1,13 +1,14 @@
 import { setTimeout } from "node:timers/promises";
 import type { Client } from "@hpc/client";
 import { type JobAddress, SchedulerError } from "@hpc/core";
+import { refuseOwnNames } from "../names.ts";
+import { groupBy } from "../totals.ts";
 import { countTasks, expandTasks, foldArrays } from "./arrays.ts";
 import { rowsNamed } from "./job-ids.ts";
 import { matchingRows, userOf } from "./select-jobs.ts";
 import type { QueueEntry } from "./snapshot.ts";
 import { type Station, survey } from "./station.ts";
 import { toSnapshot } from "./to-snapshot.ts";
-import { groupBy } from "./totals.ts";
 import { splitTracked } from "./tracked.ts";
 import type { CancelOptions, QueueFilter } from "./view.ts";
 import { type Source, scopeOf, withPartitions } from "./views.ts";
@@ -28,12 +29,11 @@ export async function cancelJobs(
   target: readonly string[] | QueueFilter,
   context: Context,
 ): Promise<QueueEntry[]> {
-  const { client, station, source, confirm } = context;
+  const { client, station, confirm } = context;
   const isIds = (value: typeof target): value is readonly string[] => Array.isArray(value);
-  const { jobs, snapshot } = await list(station, isIds(target) ? null : userOf(target, station.user));
-  const rows = isIds(target)
-    ? rowsNamed(target, snapshot.jobs, jobs)
-    : matchingRows(await withPartitions(snapshot, target, source), target);
+  const { rows, snapshot } = await (isIds(target)
+    ? findNamed(target, context)
+    : findMatching(target, context));
   if (!rows.length || (confirm && !(await confirm(foldArrays(rows))))) return [];
 
   const { tracked, others } = await splitTracked(client, station, rows, snapshot.jobs);
@@ -53,6 +53,21 @@ export async function cancelJobs(
     ...{ state: "CANCELLED", held: false, reason: null, remedy: null, estimatedStartAt: null },
     tasks: row.tasks && { ...row.tasks, byState: { CANCELLED: row.tasks.total } },
   }));
+}
+
+async function findNamed(ids: readonly string[], { client, station }: Context) {
+  try {
+    const { jobs, snapshot } = await list(station, null);
+    return { rows: rowsNamed(ids, snapshot.jobs, jobs), snapshot };
+  } catch (error) {
+    await refuseOwnNames(client, ids);
+    throw error;
+  }
+}
+
+async function findMatching(filter: QueueFilter, { station, source }: Context) {
+  const { snapshot } = await list(station, userOf(filter, station.user));
+  return { rows: matchingRows(await withPartitions(snapshot, filter, source), filter), snapshot };
 }
 
 async function list(station: Station, user: string | null) {

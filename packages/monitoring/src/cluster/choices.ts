@@ -18,7 +18,10 @@ export function choose(key: string, text: string, choices: Iterable<string>): Se
   return new Set(chosen);
 }
 
+/** Where the scheduler describes no cluster, a name cannot be told from a mistake, and is taken as it is. */
 export function choosePartitions(snapshot: Snapshot, text: string): Set<string> {
+  if (!snapshot.partitions.length && !snapshot.nodes.length)
+    return new Set(text.split(",").map((name) => name.trim()));
   return choose("partition", text, [
     ...snapshot.partitions.map(({ name }) => name),
     ...snapshot.nodes.flatMap(({ partitions }) => partitions),

@@ -24,7 +24,8 @@ import {
   selectNodes,
   summarizeGpus,
   toSnapshot,
-} from "./index.ts";
+} from "../index.ts";
+import { openLookout } from "../watch/lookout.ts";
 import { rowsNamed } from "./job-ids.ts";
 
 const NOW = new Date("2026-11-18T12:00:00Z");
@@ -127,7 +128,13 @@ describe("a snapshot", () => {
         { model: "v100", utilization: 1 },
       ],
     });
-    expect(summarizeGpus([mute])).toMatchObject({ total: null, available: null });
+    const [bare] = snapshotOf({ nodes: [node("n", { gpus: [] })] }).nodes;
+    for (const nodes of [[], [mute], [mute, bare]])
+      expect(summarizeGpus(nodes)).toMatchObject({ total: null, available: null, nodes: { total: null } });
+    expect(summarizeGpus([{ ...mute, available: false }, bare])).toMatchObject({
+      total: 0,
+      nodes: { total: 0 },
+    });
     const totals = (gpus) => summarizeGpus(snapshotOf({ nodes: [node("n", { gpus })] }).nodes);
     expect(totals([])).toMatchObject({ total: 0, available: 0, utilization: null });
     expect(totals([{ model: null, total: 2 }])).toMatchObject({ total: 2, used: null, available: null });
@@ -138,7 +145,7 @@ describe("a snapshot", () => {
       {
         nodes: { total: 3, available: 2 },
         jobs: { running: 3, queued: 9 },
-        cpus: { total: 32, used: 13, free: 10, unavailable: 9 },
+        cpus: { total: 32, used: 13, free: 10, offline: 9 },
       },
       { jobs: { running: 0, queued: 1 } },
       { nodes: { total: 0 }, load: null },
@@ -241,7 +248,8 @@ function toyCluster(changes = {}) {
     inventory: async () => ({ outcome: "answered", nodes: [node("n1")], partitions: [partition("main")] }),
     async capture(scope) {
       calls.capture.push(scope);
-      if (toy.down) return { outcome: "unanswered", message: "No route." };
+      if (toy.down || (toy.hidesNodes && scope.only === "nodes"))
+        return { outcome: "unanswered", message: "No route." };
       const partitions = scope.only === "jobs" ? [] : SURVEY.partitions;
       return {
         outcome: "answered",
@@ -351,11 +359,18 @@ describe("a live cluster", () => {
     await expect(cluster.queue({ allUsers: true })).rejects.toThrow("no way to list");
   });
 
+  test("filters by partition where the scheduler lists only jobs", async () => {
+    const { open, toy } = toyCluster();
+    toy.hidesNodes = true;
+    expect(await open().queue({ partition: "gpu,unused" })).toMatchObject([{ schedulerJobId: "8" }]);
+  });
+
   test("cancels just what is named or confirmed", async () => {
     const { open, calls } = toyCluster();
     const cluster = open();
     await cluster.snapshot();
     await expect(cluster.cancel(["9", "404"])).rejects.toMatchObject({ code: "NOT_FOUND" });
+    await expect(cluster.cancel(["9", "k3v9"])).rejects.toThrow('There is no job "k3v9". See yours');
     expect(await cluster.cancel({ allUsers: true }, { confirm: () => false })).toEqual([]);
     expect(calls.cancel).toEqual([]);
     expect(await cluster.cancel({ state: "queued" })).toMatchObject([
@@ -365,6 +380,19 @@ describe("a live cluster", () => {
     const tasks = [2, 3, 4, 5, 6, 7, 8, 9].map((taskIndex) => ({ schedulerJobId: "7", taskIndex }));
     expect(calls.cancel).toEqual([[...tasks, { schedulerJobId: "8" }]]);
     expect((await open().snapshot()).jobs).toHaveLength(3);
+  });
+});
+
+describe("a watch", () => {
+  test("takes no snapshot from before it began, and shares the new one with other watches", async () => {
+    const { open, client, calls, pass } = toyCluster();
+    await open().snapshot();
+    pass(1);
+    const lookouts = Array.from({ length: 10 }, () => openLookout(client()));
+    pass(1);
+    const snapshots = await Promise.all(lookouts.map((each) => each.look({})));
+    expect(new Set(snapshots.map(({ takenAt }) => takenAt))).toEqual(new Set([new Date().toISOString()]));
+    expect(calls.capture).toHaveLength(2);
   });
 });
 
@@ -381,6 +409,8 @@ describe("saved output", () => {
     expect(await saved.snapshot()).toMatchObject({ takenAt, user: "ada", scheduler: "toy" });
     expect(await saved.queue()).toEqual(await open().queue());
 
+    if (process.platform === "linux")
+      await expect(open().save("/proc/no/where")).rejects.toThrow("Cannot save in /proc/no/where");
     toy.file = "notes.txt";
     await expect(open().save(folder)).rejects.toThrow("has a file notes.txt that hpc did not save");
     expect(readFileSync(join(folder, "notes.txt"), "utf8")).toBe("mine");
@@ -422,9 +452,15 @@ describe("saved output", () => {
 
   // The totals were counted with awk, straight from the files.
   test.skipIf(!sharedPath("corpus")).each([
-    ["pbs/snapshot-torque-gridpp-2012", 829, 7872],
-    ["oar/snapshot-oar-2015", 183, 2520],
-  ])("recognises %s", async (name, nodes, cpus) => {
+    [
+      "pbs/snapshot-torque-gridpp-2012",
+      829,
+      { total: 7872, used: 7629, running: 7588, queued: 3366, gpus: 0 },
+    ],
+    // Some of its nodes have GPUs, and do not say how many.
+    ["oar/snapshot-oar-2015", 183, { total: 2520, used: 1349, running: 191, queued: 69, gpus: null }],
+    ["sge/snapshot-sge-ciemat", 17, { total: 408, used: 73, running: 62, queued: 31, gpus: null }],
+  ])("recognises %s", async (name, nodes, totals) => {
     const registry = createRegistry(
       await Promise.all(
         ["pbs", "oar", "sge"].map(async (each) => (await import(`../../../${each}/src/index.ts`))[each]),
@@ -432,7 +468,12 @@ describe("saved output", () => {
     );
     const snapshot = await openSavedCluster(sharedPath(`corpus/${name}`), { registry }).snapshot();
     expect(snapshot).toMatchObject({ scheduler: name.slice(0, 3), user: null, nodes: { length: nodes } });
-    expect(snapshot.nodes.reduce((sum, each) => sum + each.cpus.total, 0)).toBe(cpus);
+    const cpus = (key) => snapshot.nodes.reduce((sum, each) => sum + each.cpus[key], 0);
+    const count = (state) => selectJobs(snapshot, { state, expand: true }).length;
+    expect({
+      ...{ total: cpus("total"), used: cpus("used"), running: count("running"), queued: count("queued") },
+      gpus: summarizeGpus(snapshot.nodes).total,
+    }).toEqual(totals);
   });
 });
 

@@ -1,5 +1,6 @@
+import { groupBy, sumKnown } from "../totals.ts";
+import { countNodes, haveNone } from "./nodes.ts";
 import type { GpuSummary, NodeStatus } from "./snapshot.ts";
-import { groupBy, sumKnown } from "./totals.ts";
 
 /** The GPUs of these nodes, in all and by model. */
 export function summarizeGpus(nodes: readonly NodeStatus[]): GpuSummary {
@@ -23,16 +24,12 @@ export function summarizeGpus(nodes: readonly NodeStatus[]): GpuSummary {
       utilization: used === null || total === 0 ? null : used / total,
     };
   };
-  const none = nodes.some(({ gpus }) => gpus.total === 0) ? 0 : null;
+  const none = haveNone(nodes, "gpus") ? 0 : null;
   return {
     ...(shares.length
       ? add(shares)
       : { total: none, used: none, available: none, stranded: none, utilization: null }),
-    nodes: {
-      total: equipped.length,
-      idle: equipped.filter(({ available, state }) => available && state === "idle").length,
-      down: equipped.filter(({ available }) => !available).length,
-    },
+    nodes: countNodes(shares.length || none === 0 ? equipped : null),
     models: [...groupBy(shares, ({ model }) => [model])].map(([model, some]) => ({ model, ...add(some) })),
   };
 }

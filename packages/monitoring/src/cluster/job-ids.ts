@@ -1,12 +1,8 @@
 import { type ListedJob, NotFoundError } from "@hpc/core";
-import { expandTasks, parseRanges } from "./arrays.ts";
+import { parseTasks, spellingsOf } from "../names.ts";
+import { groupBy } from "../totals.ts";
+import { expandTasks } from "./arrays.ts";
 import type { QueueEntry } from "./snapshot.ts";
-import { groupBy } from "./totals.ts";
-
-/** `7_3`, `7.3`, `7[3]`, `7[3].server`, `7.2-6:2` and `7_[3-9,12]`. */
-const TASKS = /^(.+?)(?:[_.](\d+(?:-\d+(?::\d+)?)?)|_?\[(\d+(?:[-:,]\d+)*)\](?:\..*)?)$/;
-/** The number of `7.server` or `7[].server`. */
-const NUMBER = /^\d+(?=(?:\[\])?(?:\.\D|$))/;
 
 /** The rows that these ids name. `jobs` gives the other spellings that the scheduler takes. */
 export function rowsNamed(
@@ -14,7 +10,7 @@ export function rowsNamed(
   rows: readonly QueueEntry[],
   jobs: readonly ListedJob[],
 ): QueueEntry[] {
-  const byId = groupBy(rows, ({ schedulerJobId: id }) => [...new Set([id, ...(NUMBER.exec(id) ?? [])])]);
+  const byId = groupBy(rows, ({ schedulerJobId }) => spellingsOf(schedulerJobId));
   const byAlias = groupBy(jobs, ({ aliases = [] }) => aliases);
   const expanded = new Map<string, Map<number | null, QueueEntry[]>>();
   const tasksOf = (id: string) => {
@@ -36,12 +32,11 @@ export function rowsNamed(
             [],
         );
     if (named) return named;
-    const [, stem = "", bare, text = bare ?? ""] = TASKS.exec(id) ?? [];
-    if (/^\d+$/.test(text)) return tasksOf(stem).get(Number(text)) ?? [];
-    const ranges = parseRanges(text);
-    const isWanted = (at: number) =>
-      ranges.some(({ first, last, step }) => at >= first && at <= last && (at - first) % step === 0);
-    return [...tasksOf(stem)].flatMap(([at, some]) => (at !== null && isWanted(at) ? some : []));
+    const tasks = parseTasks(id);
+    if (!tasks) return [];
+    const byIndex = tasksOf(tasks.arrayId);
+    if (tasks.only !== null) return byIndex.get(tasks.only) ?? [];
+    return [...byIndex].flatMap(([at, some]) => (tasks.has(at) ? some : []));
   };
 
   const found = ids.map(find);

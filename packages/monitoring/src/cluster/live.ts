@@ -7,25 +7,12 @@ import type { Snapshot } from "./snapshot.ts";
 import { capture, listsJobs, type Station, stationOf, survey } from "./station.ts";
 import { toSnapshot } from "./to-snapshot.ts";
 import type { ClusterOptions, LiveCluster } from "./view.ts";
-import { createView, type Source, scopeOf } from "./views.ts";
-
-/** How long a snapshot serves every process. */
-const SHARED_MS = 10_000;
+import { createView, SHARED_MS, type Source, scopeOf } from "./views.ts";
 
 /** The cluster where the client's new jobs go. Nothing is asked until it is used. */
 export function openCluster(client: Client, options: ClusterOptions = {}): LiveCluster {
-  let opened: Promise<Station> | undefined;
-  const open = () => {
-    opened ??= stationOf(client).catch((error) => {
-      opened = undefined;
-      throw error;
-    });
-    return opened;
-  };
-  const source: Source = {
-    me: async () => (await open()).user,
-    look: async (scope, maxAgeMs = 0) => share(await open(), scope, Math.max(maxAgeMs, SHARED_MS)),
-  };
+  const source = liveSource(client);
+  const { open } = source;
   return {
     ...createView(source, options),
     async cancel(jobs, cancelOptions = {}) {
@@ -45,6 +32,22 @@ export function openCluster(client: Client, options: ClusterOptions = {}): LiveC
       for (const warning of survey.warnings ?? []) options.onWarning?.(warning);
       return saveOutput(folder, files, { ...station, takenAt });
     },
+  };
+}
+
+export function liveSource(client: Client): Source & { open(): Promise<Station> } {
+  let opened: Promise<Station> | undefined;
+  const open = () => {
+    opened ??= stationOf(client).catch((error) => {
+      opened = undefined;
+      throw error;
+    });
+    return opened;
+  };
+  return {
+    open,
+    me: async () => (await open()).user,
+    look: async (scope, maxAgeMs = SHARED_MS) => share(await open(), scope, maxAgeMs),
   };
 }
 

@@ -1,6 +1,6 @@
 import type { NodeInfo } from "@hpc/core";
-import type { Capacity, NodeStatus } from "./snapshot.ts";
-import { sumKnown } from "./totals.ts";
+import { sumKnown } from "../totals.ts";
+import type { Capacity, NodeCounts, NodeStatus } from "./snapshot.ts";
 
 interface Amount {
   total: number;
@@ -44,6 +44,21 @@ export function toNodeStatus(node: NodeInfo): NodeStatus {
 /** Not reserved, on a node that takes jobs. */
 export function unreserved({ free, stranded }: Capacity): number | null {
   return free === null || stranded === null ? null : free + stranded;
+}
+
+/** With null, which stands for nodes that are not known, all is null. */
+export function countNodes(nodes: readonly NodeStatus[] | null): NodeCounts {
+  return {
+    total: nodes?.length ?? null,
+    idle: nodes?.filter(({ available, state }) => available && state === "idle").length ?? null,
+    down: nodes?.filter(({ available }) => !available).length ?? null,
+  };
+}
+
+/** That some nodes have none says nothing of those that give no figure, unless they are out of service. */
+export function haveNone(nodes: readonly NodeStatus[], kind: "cpus" | "memoryBytes" | "gpus"): boolean {
+  const telling = nodes.filter((node) => node.available || node[kind].total !== null);
+  return telling.length > 0 && telling.every((node) => node[kind].total === 0);
 }
 
 /** `rest` is what becomes of the part that no job has. */

@@ -1,7 +1,7 @@
 import type { PartitionInfo } from "@hpc/core";
+import { groupBy, sumKnown } from "../totals.ts";
 import { unreserved } from "./nodes.ts";
 import type { NodeStatus, PartitionStatus, QueueEntry } from "./snapshot.ts";
-import { groupBy, sumKnown } from "./totals.ts";
 
 /** `jobs` is null when they are not known. */
 export function toPartitionStatuses(
@@ -25,7 +25,8 @@ export function toPartitionStatuses(
     const load = sumKnown(own, (node) => node.load);
     return {
       name: partition.name,
-      state: partition.rawState,
+      state: partition.available ? "up" : "blocked",
+      rawState: partition.rawState,
       available: partition.available,
       isDefault: partition.isDefault ?? null,
       limits: {
@@ -46,7 +47,7 @@ export function toPartitionStatuses(
         total: sum(({ cpus }) => cpus.total),
         used: sum(({ cpus }) => cpus.used),
         free: sum(({ cpus }) => unreserved(cpus)),
-        unavailable: sum(({ cpus }) => cpus.offline),
+        offline: sum(({ cpus }) => cpus.offline),
       },
     };
   });

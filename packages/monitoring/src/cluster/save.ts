@@ -1,5 +1,5 @@
-import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync, lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { type SavedOutput, type Scheduler, SpecError, StoreError } from "@hpc/core";
 import { FORMAT, fileName, MANIFEST, type Manifest, readManifest } from "./manifest.ts";
 import type { SavedSnapshot } from "./view.ts";
@@ -40,7 +40,7 @@ export function saveOutput(given: string, output: SavedOutput, origin: Origin): 
   }));
 
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder);
     const taken = files.find(
       (name) => !old.includes(name) && lstatSync(join(folder, name), { throwIfNoEntry: false }),
     );
@@ -62,6 +62,13 @@ export function saveOutput(given: string, output: SavedOutput, origin: Origin): 
     );
   }
   return { folder, scheduler: scheduler.name, takenAt, files };
+}
+
+/** Node's recursive `mkdir` spins for ever where a folder that exists refuses with ENOENT, as /proc does. */
+function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  makeFolder(dirname(path));
+  mkdirSync(path, { mode: 0o700 });
 }
 
 function discard(path: string): void {

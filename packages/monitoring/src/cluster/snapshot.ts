@@ -51,7 +51,9 @@ export interface NodeStatus {
 
 export interface PartitionStatus {
   name: string;
-  state: string;
+  /** A blocked one starts no jobs. */
+  state: "up" | "blocked";
+  rawState: string;
   available: boolean;
   isDefault: boolean | null;
   limits: {
@@ -67,7 +69,7 @@ export interface PartitionStatus {
   load: number | null;
   jobs: { running: number | null; queued: number | null };
   /** `free` includes the stranded. */
-  cpus: { total: number | null; used: number | null; free: number | null; unavailable: number | null };
+  cpus: { total: number | null; used: number | null; free: number | null; offline: number | null };
 }
 
 /** Anyone's job, a task of an array, or several tasks folded into one row. */
@@ -104,6 +106,13 @@ export interface QueueEntry {
   remedy: string | null;
 }
 
+/** `down` are all that take no jobs. */
+export interface NodeCounts {
+  total: number | null;
+  idle: number | null;
+  down: number | null;
+}
+
 export interface GpuSummary {
   total: number | null;
   used: number | null;
@@ -114,7 +123,7 @@ export interface GpuSummary {
   /** `used` as a share of `total`, from 0 to 1. */
   utilization: number | null;
   /** The nodes that have GPUs. */
-  nodes: { total: number; idle: number; down: number };
+  nodes: NodeCounts;
   models: {
     model: string | null;
     total: number;

@@ -1,7 +1,6 @@
 import type { Client, Site } from "@hpc/client";
 import { type ClusterAnswers, openSharedAnswers } from "@hpc/client/share";
 import {
-  type Answer,
   type Inventory,
   type SavedOutput,
   SchedulerError,
@@ -9,6 +8,7 @@ import {
   type SurveyScope,
   validate,
 } from "@hpc/core";
+import { answered } from "../site.ts";
 
 /** A live cluster, and the one who looks at it. */
 export interface Station extends Site {
@@ -27,7 +27,7 @@ export async function stationOf(client: Client): Promise<Station> {
   };
 }
 
-export function listsJobs({ scheduler, connection }: Station): boolean {
+export function listsJobs({ scheduler, connection }: Site): boolean {
   return Boolean(connection.capture && scheduler.readSurvey);
 }
 
@@ -55,10 +55,4 @@ export async function capture(
   }
   const { files } = answered(station, await connection.capture(scope));
   return { files, survey: answered(station, scheduler.readSurvey(files, options)) };
-}
-
-function answered<Value>({ scheduler, host }: Station, answer: Answer<Value>): Value {
-  if (answer.outcome === "answered") return answer;
-  const where = host.alias === null ? "" : ` on ${host.alias}`;
-  throw new SchedulerError(`${scheduler.title}${where} did not answer. ${answer.message}`);
 }

@@ -1,9 +1,10 @@
 import type { Client } from "@hpc/client";
-import { NotFoundError, SchedulerError } from "@hpc/core";
+import { SchedulerError } from "@hpc/core";
+import { findOwnJob } from "../names.ts";
+import { groupBy } from "../totals.ts";
 import { countTasks, expandTasks } from "./arrays.ts";
 import type { QueueEntry } from "./snapshot.ts";
 import type { Station } from "./station.ts";
-import { groupBy } from "./totals.ts";
 
 /**
  * Picks out the chosen rows that only the client can cancel for good, and gives the names by which it knows them.
@@ -51,14 +52,9 @@ async function ownerFinder(client: Client, { scheduler, host }: Station) {
   const latest = new Map(active.map((job) => [job.schedulerJobId, withoutTask(job.id)]));
   return async (name: string): Promise<string | undefined> => {
     if (!ids.size || latest.has(name)) return latest.get(name);
-    try {
-      // The index also knows ended jobs and other clusters' jobs, whose ids may be the same.
-      const id = withoutTask((await client.get(name)).id);
-      return ids.has(id) ? id : undefined;
-    } catch (error) {
-      if (error instanceof NotFoundError) return undefined;
-      throw error;
-    }
+    const job = await findOwnJob(client, name);
+    // The index also knows ended jobs and other clusters' jobs, whose ids may be the same.
+    return job && ids.has(withoutTask(job.id)) ? withoutTask(job.id) : undefined;
   };
 }
 

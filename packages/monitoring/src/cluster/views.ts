@@ -1,4 +1,4 @@
-import { Duration, type SurveyScope } from "@hpc/core";
+import { Duration, SchedulerError, type SurveyScope } from "@hpc/core";
 import { summarizeGpus } from "./gpus.ts";
 import { partitionsOf } from "./partitions.ts";
 import { selectJobs, userOf } from "./select-jobs.ts";
@@ -6,10 +6,13 @@ import { selectNodes } from "./select-nodes.ts";
 import type { Snapshot } from "./snapshot.ts";
 import type { ClusterOptions, ClusterView, QueueFilter } from "./view.ts";
 
+/** How long a snapshot serves every process. */
+export const SHARED_MS = 10_000;
+
 /** Where snapshots come from. */
 export interface Source {
   me(): Promise<string | null>;
-  /** It holds at least what the scope asks for. */
+  /** It holds at least what the scope asks for. A live one is at most `maxAgeMs` old, by default 10 s. */
   look(scope: SurveyScope, maxAgeMs?: number): Promise<Snapshot>;
 }
 
@@ -22,7 +25,8 @@ export function createView(source: Source, { onWarning }: ClusterOptions): Clust
     return snapshot;
   };
   return {
-    snapshot: async ({ maxAge } = {}) => look({}, maxAge ? Duration.parse(maxAge).milliseconds : undefined),
+    snapshot: async ({ maxAge = "0s" } = {}) =>
+      look({}, Math.max(Duration.parse(maxAge).milliseconds, SHARED_MS)),
     async queue(filter = {}) {
       const snapshot = await look(scopeOf(userOf(filter, await source.me())));
       return selectJobs(await withPartitions(snapshot, filter, source), filter);
@@ -48,5 +52,12 @@ export async function withPartitions(
   if (partition === undefined || snapshot.partitions.length) return snapshot;
   const used = new Set(snapshot.jobs.flatMap(partitionsOf));
   if (partition.split(",").every((name) => used.has(name))) return snapshot;
-  return { ...snapshot, partitions: (await source.look({ only: "nodes" })).partitions };
+  try {
+    const { nodes, partitions } = await source.look({ only: "nodes" });
+    return { ...snapshot, nodes, partitions };
+  } catch (error) {
+    // Some schedulers list jobs and nothing else.
+    if (error instanceof SchedulerError) return snapshot;
+    throw error;
+  }
 }

@@ -22,7 +22,7 @@ export async function execInJob(
   const job = await standingOf(client, id, options);
   if (job.outcome !== "running") throw notRunning(id, job);
   const { command: program, args, env, unset } = await entryTo(job, { command, terminal, node });
-  const result = await job.place.host.interact?.(program, args, { env, unset, terminal });
+  const result = await job.site.host.interact?.(program, args, { env, unset, terminal });
   if (!result)
     throw new ConfigError("This job's host cannot run a command on a terminal: it has no interact method.");
   if (result.outcome === "exited") return result.exitCode;

@@ -6,7 +6,7 @@ import { ownGpus, parseGpus } from "./nvidia.ts";
 import { PROBE_COMMAND, type Probed, parseProbe, probeScript } from "./probe.ts";
 import { entryTo, type RunningJob } from "./running.ts";
 
-export interface LookOptions {
+export interface InspectOptions {
   /** Default: the job's first 8. */
   nodes?: readonly string[];
   /** A file of nvidia-smi's CSV on the job's host, to read in place of running it. `{node}` is the node's name. */
@@ -20,7 +20,7 @@ const MAX_NODES = 8;
 const STALE_MS = 10 * 60_000;
 
 /** Asks the scheduler once for the way into each node, and gives a function that takes a look. */
-export async function inspectorOf(job: RunningJob, options: LookOptions): Promise<() => Promise<JobLook>> {
+export async function inspectorOf(job: RunningJob, options: InspectOptions): Promise<() => Promise<JobLook>> {
   const record = job.record ?? (await recordOf(job));
   const all = record?.hosts?.map(({ name }) => name) ?? [];
   const stranger = options.nodes?.find((name) => all.length && !all.includes(name));
@@ -73,16 +73,16 @@ export async function inspectorOf(job: RunningJob, options: LookOptions): Promis
   };
 }
 
-async function recordOf({ place, address }: RunningJob) {
-  const answer = await askHistory(place, { ids: [address.schedulerJobId], brief: true });
+async function recordOf({ site, address }: RunningJob) {
+  const answer = await askHistory(site, { ids: [address.schedulerJobId], brief: true });
   const records = answer.outcome === "answered" ? answer.jobs : [];
   return records.find(({ state, taskIndex }) => state === "RUNNING" && taskIndex === address.taskIndex);
 }
 
-async function probe({ place }: RunningJob, { command, args, env, unset, marks }: Entry, gpus: boolean) {
+async function probe({ site }: RunningJob, { command, args, env, unset, marks }: Entry, gpus: boolean) {
   const input = probeScript(marks, { gpus });
   // The scheduler's own command may run on the same node.
-  const result = await place.host.exec(command, args, { env: { ...env, HPC_PROBE: "1" }, unset, input });
+  const result = await site.host.exec(command, args, { env: { ...env, HPC_PROBE: "1" }, unset, input });
   const probed = result.outcome === "exited" && parseProbe(result.stdout);
   if (probed) return probed;
   const why =
@@ -103,7 +103,7 @@ function readNvidia({ nvidia }: Probed, node: string | null, warn: Warn): GpuLoo
 }
 
 async function readStatusFile(
-  { place: { host } }: RunningJob,
+  { site: { host } }: RunningJob,
   pattern: string,
   node: string | null,
   warn: Warn,

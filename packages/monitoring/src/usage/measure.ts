@@ -1,15 +1,16 @@
 import type { Client, JobLocation, JobStatus } from "@hpc/client";
 import { Duration, type MeasuredJob, SchedulerError } from "@hpc/core";
-import { groupBy } from "../cluster/totals.ts";
+import { userOf } from "../cluster/select-jobs.ts";
+import { groupBy } from "../totals.ts";
 import { factsOf } from "./facts.ts";
 import { grantsAt } from "./grants.ts";
-import { askHistory, findOthers, type NamingOptions, type Place, sortIds } from "./naming.ts";
+import { askHistory, findOthers, type JobSite, type NamingOptions, sortIds } from "./naming.ts";
 import { pair, SKEW_MS, type Sources } from "./pairing.ts";
 import type { JobUsage, UsageReport } from "./report.ts";
 import { withSuggestions } from "./suggestions.ts";
 import { totalsOf, weigh } from "./waste.ts";
 
-export interface UsageQuery extends NamingOptions {
+export interface UsageOptions extends NamingOptions {
   /** hpc's own ids, or the scheduler's ids of anyone's jobs. */
   ids?: readonly string[];
   /** Jobs that ran after this time, or in this last while. Without `ids`, the default is 24h. */
@@ -23,20 +24,21 @@ type Warn = (message: string) => void;
 
 /** The runs that were found on one cluster. */
 interface Finding {
-  place: Place;
+  site: JobSite;
   runs: Sources[];
 }
 
 /** What jobs used against what they asked for. It costs a few calls to each cluster, however many jobs. */
-export async function measureUsage(client: Client, query: UsageQuery = {}): Promise<UsageReport> {
+export async function measureUsage(client: Client, options: UsageOptions = {}): Promise<UsageReport> {
   const [now, warnings] = [Date.now(), new Set<string>()];
   const warn = (message: string) => void warnings.add(message);
-  const { ids = [], since: given = ids.length ? new Date(0) : "24h", user } = query;
+  const { ids = [], since: given = ids.length ? new Date(0) : "24h" } = options;
+  const user = userOf(options, null);
   const since =
     given instanceof Date ? given.getTime() : Math.max(0, now - Duration.parse(given).milliseconds);
   const findings = ids.length
-    ? await findNamed(client, query, warn)
-    : [await findRecent(client, query, since, warn)];
+    ? await findNamed(client, options, warn)
+    : [await findRecent(client, options, since, warn)];
 
   const rows = (await Promise.all(findings.map((finding) => rowsOf(finding, now, warn)))).flat();
   const isWanted = (job: JobUsage) =>
@@ -47,8 +49,8 @@ export async function measureUsage(client: Client, query: UsageQuery = {}): Prom
   return { jobs, totals: totalsOf(jobs), warnings: [...warnings] };
 }
 
-async function findNamed(client: Client, query: UsageQuery, warn: Warn): Promise<Finding[]> {
-  const { own, others } = await sortIds(client, query.ids ?? [], query);
+async function findNamed(client: Client, options: UsageOptions, warn: Warn): Promise<Finding[]> {
+  const { own, others } = await sortIds(client, options.ids ?? [], options);
   const locations = await client.locate(own);
   for (const { job, site, allotments } of locations) {
     if (!site) warn(`The folder of ${job.id} is gone or out of reach, so what it used is unknown.`);
@@ -58,35 +60,43 @@ async function findNamed(client: Client, query: UsageQuery, warn: Warn): Promise
   const clusters = groupBy(placed, ({ site }) => [site?.connection]);
   const findings = await Promise.all([...clusters.values()].map((each) => findOwn(each, warn)));
   if (!others.length) return findings;
-  const { place, jobs, partial } = await findOthers(client, others);
+  const { site, jobs, partial } = await findOthers(client, others);
   if (partial) warn(partial);
-  return [...findings, { place, runs: jobs.map((measured) => ({ measured })) }];
+  return [...findings, { site, runs: jobs.map((measured) => ({ measured })) }];
 }
 
 async function findOwn(locations: readonly JobLocation[], warn: Warn): Promise<Finding> {
-  const place = locations[0]?.site as Place;
+  const site = locations[0]?.site as JobSite;
   const allotments = locations.flatMap((each) => each.allotments);
   const ids = [...new Set(allotments.map(({ address }) => address.schedulerJobId))];
   const first = allotments.reduce((least, each) => Math.min(least, Date.parse(each.submittedAt)), Date.now());
-  const answer = await askHistory(place, { ids, since: new Date(first - SKEW_MS) });
-  return { place, runs: pair(locations, recordsIn(answer, warn)).own };
+  const answer = await askHistory(site, { ids, since: new Date(first - SKEW_MS) });
+  return { site, runs: pair(locations, recordsIn(answer, warn, true)).own };
 }
 
-async function findRecent(client: Client, query: UsageQuery, since: number, warn: Warn): Promise<Finding> {
-  const place = await client.site();
-  const me = (await place.host.info()).user;
-  const user = query.user ?? (query.allUsers ? undefined : me);
-  const answer = await askHistory(place, { since: new Date(since), user });
-  const mine = (user ?? me) === me ? await recentJobs(client, place, since) : [];
+async function findRecent(
+  client: Client,
+  options: UsageOptions,
+  since: number,
+  warn: Warn,
+): Promise<Finding> {
+  const site = await client.site();
+  const me = (await site.host.info()).user;
+  const user = userOf(options, me) ?? undefined;
+  const answer = await askHistory(site, { since: new Date(since), user });
+  const mine = (user ?? me) === me ? await recentJobs(client, site, since) : [];
   if (answer.outcome === "unanswered" && !mine.length && (!answer.isLacking || user !== me))
     throw new SchedulerError(answer.message);
-  const { own, others } = pair(await client.locate(mine.map(({ id }) => id)), recordsIn(answer, warn));
+  const { own, others } = pair(
+    await client.locate(mine.map(({ id }) => id)),
+    recordsIn(answer, warn, mine.length > 0),
+  );
   const isTheirs = ({ measured }: Sources) => !user || (measured?.user ?? user) === user;
-  return { place, runs: [...own, ...others].filter(isTheirs) };
+  return { site, runs: [...own, ...others].filter(isTheirs) };
 }
 
 /** The index may hold a million jobs, so it is read back only until it is stale. */
-async function recentJobs(client: Client, { scheduler, host }: Place, since: number): Promise<JobStatus[]> {
+async function recentJobs(client: Client, { scheduler, host }: JobSite, since: number): Promise<JobStatus[]> {
   const isRecent = ({ finishedAt }: JobStatus) => finishedAt === null || Date.parse(finishedAt) >= since;
   for (let limit = 1000; ; limit *= 8) {
     const jobs = await client.list({ all: true, scheduler: scheduler.name, limit });
@@ -95,16 +105,20 @@ async function recentJobs(client: Client, { scheduler, host }: Place, since: num
   }
 }
 
-function recordsIn(answer: Awaited<ReturnType<typeof askHistory>>, warn: Warn): MeasuredJob[] {
+function recordsIn(
+  answer: Awaited<ReturnType<typeof askHistory>>,
+  warn: Warn,
+  hasOwn: boolean,
+): MeasuredJob[] {
   const trouble = answer.outcome === "answered" ? answer.partial : answer.message;
-  if (trouble)
-    warn(`${trouble.trim().replace(/\.?$/, ".")} For hpc's own jobs, what its wrapper recorded is used.`);
+  const remedy = hasOwn ? " For hpc's own jobs, what its wrapper recorded is used." : "";
+  if (trouble) warn(`${trouble.trim().replace(/\.?$/, ".")}${remedy}`);
   return answer.outcome === "answered" ? answer.jobs : [];
 }
 
-async function rowsOf({ place, runs }: Finding, now: number, warn: Warn): Promise<JobUsage[]> {
-  const context = { scheduler: place.scheduler.name, user: (await place.host.info()).user, now };
+async function rowsOf({ site, runs }: Finding, now: number, warn: Warn): Promise<JobUsage[]> {
+  const context = { scheduler: site.scheduler.name, user: (await site.host.info()).user, now };
   const facts = runs.map((run) => factsOf(run, context));
-  const grantIn = facts.some((each) => each.memoryBytes) ? await grantsAt(place, warn) : () => null;
+  const grantIn = facts.some((each) => each.memoryBytes) ? await grantsAt(site, warn) : () => null;
   return facts.map((each) => weigh(each, grantIn(each.partition)));
 }

@@ -1,6 +1,6 @@
 import type { Allotment, JobLocation, JobStatus } from "@hpc/client";
 import type { JobAddress, MeasuredJob } from "@hpc/core";
-import { groupBy } from "../cluster/totals.ts";
+import { groupBy } from "../totals.ts";
 
 /** How far our clock and the scheduler's may differ. */
 export const SKEW_MS = 10 * 60_000;

@@ -10,11 +10,11 @@ import {
   SpecError,
   StoreError,
 } from "@hpc/core";
-import { findOthers, type NamingOptions, type Place, sortIds } from "./naming.ts";
+import { findOthers, type JobSite, type NamingOptions, sortIds } from "./naming.ts";
 
 /** A job or task that can be entered. */
 export interface RunningJob {
-  place: Place;
+  site: JobSite;
   address: JobAddress;
   /** hpc's id, if it is one of its own. */
   id: string | null;
@@ -33,27 +33,27 @@ export async function standingOf(client: Client, name: string, options: NamingOp
   const { own } = await sortIds(client, [name], options);
   const [location] = own.length ? await client.locate(own) : [];
   if (location) {
-    const { job, site: place, allotments } = location;
+    const { job, site, allotments } = location;
     if (isTerminal(job.state)) return { outcome: "ended", state: job.state };
-    if (!place) throw new StoreError(job.outage?.message ?? `The folder of ${job.id} cannot be read.`);
+    if (!site) throw new StoreError(job.outage?.message ?? `The folder of ${job.id} cannot be read.`);
     const running = allotments.filter(({ state }) => state === "RUNNING");
     // A packed task that waits for its turn is in a pack that runs.
     const only = job.state === "RUNNING" && theOne(name, running, ({ id }) => id);
     if (!only) return { outcome: "waiting", state: job.state };
     return {
       outcome: "running",
-      place,
+      site,
       address: only.address,
       id: job.tasks ? only.id : job.id,
       gpus: only.resources.gpus,
     };
   }
-  const { place, jobs } = await findOthers(client, [name], true);
+  const { site, jobs } = await findOthers(client, [name], true);
   const running = jobs.filter(({ state }) => state === "RUNNING");
-  const record = theOne(name, running, (job) => job.aliases?.[0] ?? `${job.schedulerJobId}.${job.taskIndex}`);
+  const record = theOne(name, running, (job) => job.aliases?.[0] ?? `${job.schedulerJobId}_${job.taskIndex}`);
   if (record) {
     const address = { schedulerJobId: record.schedulerJobId, taskIndex: record.taskIndex };
-    return { outcome: "running", place, address, id: null, gpus: record.gpus ?? null, record };
+    return { outcome: "running", site, address, id: null, gpus: record.gpus ?? null, record };
   }
   const { state } = jobs.find((job) => !isTerminal(job.state)) ?? (jobs.at(-1) as MeasuredJob);
   return { outcome: isTerminal(state) ? "ended" : "waiting", state };
@@ -67,12 +67,12 @@ export function notRunning(name: string, { outcome, state }: Exclude<Standing, {
   );
 }
 
-export async function entryTo({ place, address }: RunningJob, request: EntryRequest): Promise<Entry> {
-  const answer = await place.connection.enter?.(address, request);
+export async function entryTo({ site, address }: RunningJob, request: EntryRequest): Promise<Entry> {
+  const answer = await site.connection.enter?.(address, request);
   if (answer?.outcome === "answered") return answer;
   throw new SchedulerError(
     answer?.message ??
-      `The scheduler ${place.scheduler.name} has no way to run a command inside a job. hpc usage shows what the job uses.`,
+      `The scheduler ${site.scheduler.name} has no way to run a command inside a job. hpc usage shows what the job uses.`,
   );
 }
 

@@ -1,6 +1,6 @@
 import { suggestRequest } from "@hpc/client";
 import { Duration, Memory } from "@hpc/core";
-import { groupBy } from "../cluster/totals.ts";
+import { groupBy } from "../totals.ts";
 import type { JobUsage, SuggestedRequest } from "./report.ts";
 
 /** An average hides the busy phases, so CPUs are cut only when half would do, with room, after a fair run. */

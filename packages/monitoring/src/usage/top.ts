@@ -2,14 +2,14 @@ import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Client } from "@hpc/client";
 import { Duration, NotFoundError, SchedulerError, StoreError } from "@hpc/core";
-import { inspectorOf, type LookOptions } from "./inspector.ts";
+import { type InspectOptions, inspectorOf } from "./inspector.ts";
 import type { JobLook } from "./look.ts";
 import type { NamingOptions } from "./naming.ts";
 import { notRunning, type Standing, standingOf } from "./running.ts";
 
-export interface TopOptions extends LookOptions, NamingOptions {}
+export interface LookOptions extends InspectOptions, NamingOptions {}
 
-export interface FollowOptions extends TopOptions {
+export interface FollowOptions extends LookOptions {
   /** The pause between looks. Default 30s. */
   interval?: Duration | string;
   /** Aborting ends the looks, without an error. */
@@ -21,7 +21,7 @@ export interface FollowOptions extends TopOptions {
 const PACE = { leastMs: 5000, leastHereMs: 1000, briskLooks: 120, laterMs: 60_000, mostMs: 2 ** 31 - 1 };
 
 /** A running job's processes and GPUs. It takes a second, over which CPU use is measured. */
-export async function lookIntoJob(client: Client, id: string, options: TopOptions = {}): Promise<JobLook> {
+export async function lookIntoJob(client: Client, id: string, options: LookOptions = {}): Promise<JobLook> {
   const job = await standingOf(client, id, options);
   if (job.outcome !== "running") throw notRunning(id, job);
   return (await inspectorOf(job, options))();
@@ -85,7 +85,7 @@ export async function* followJob(
 }
 
 function leastPause(job: Standing, looks: number): number {
-  if (job.outcome === "running" && job.place.scheduler.capabilities.embedded) return PACE.leastHereMs;
+  if (job.outcome === "running" && job.site.scheduler.capabilities.embedded) return PACE.leastHereMs;
   return looks < PACE.briskLooks ? PACE.leastMs : PACE.laterMs;
 }
 

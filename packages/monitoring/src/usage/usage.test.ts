@@ -9,7 +9,7 @@ import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import * as z from "zod";
 import { sharedPath } from "../../../../tools/testing/corpus.ts";
-import { followJob, lookIntoJob, measureUsage } from "./index.ts";
+import { followJob, lookIntoJob, measureUsage } from "../index.ts";
 import { ownGpus, parseGpus } from "./nvidia.ts";
 import { parseProbe } from "./probe.ts";
 
@@ -114,6 +114,17 @@ describe("usage", () => {
     await expect(measureUsage(client, { ids: ["k3v9"] })).rejects.toThrow('There is no job "k3v9"');
     const silent = clientWith({ history: async () => ({ outcome: "unanswered", message: "No contact." }) });
     await expect(measureUsage(silent.client)).rejects.toThrow("Plain did not answer. No contact.");
+  });
+
+  it("takes tasks as hpc queue writes them", async () => {
+    const tasks = [0, 1, 2, 3].map((taskIndex) => record("7[].head", { taskIndex }));
+    const { client } = clientWith({ history: historyOf(tasks) });
+    const { jobs } = await measureUsage(client, { ids: ["7[].head_[0-1]", "7[].head_3"] });
+    expect(jobs.map((job) => job.taskIndex)).toEqual([0, 1, 3]);
+    await expect(measureUsage(client, { ids: ["7[].head_[8-9]"] })).rejects.toMatchObject({
+      code: "NOT_FOUND",
+    });
+    await expect(measureUsage(client, { user: "a,b" })).rejects.toThrow("not a user's name");
   });
 
   it("gives a row to each attempt from the wrapper, and takes no stranger's record for ours", async () => {

@@ -1,3 +1,4 @@
+import { sumKnown } from "../totals.ts";
 import type { JobUsage, UsageTotals } from "./report.ts";
 
 type Derived =
@@ -46,14 +47,10 @@ export function totalsOf(jobs: readonly JobUsage[]): UsageTotals {
   return {
     jobs: jobs.length,
     measuredJobs: measured.length,
-    cpuHours: sum(measured.map((job) => job.cpuHours)),
-    cpuHoursWasted: sum(measured.map((job) => job.cpuHoursWasted)),
-    gpuHours: sum(jobs.map(gpuHours)),
-    diskReadBytes: sum(jobs.map((job) => job.diskReadBytes)),
-    diskWrittenBytes: sum(jobs.map((job) => job.diskWrittenBytes)),
+    cpuHours: sumKnown(measured, (job) => job.cpuHours),
+    cpuHoursWasted: sumKnown(measured, (job) => job.cpuHoursWasted),
+    gpuHours: sumKnown(jobs, gpuHours),
+    diskReadBytes: sumKnown(jobs, (job) => job.diskReadBytes),
+    diskWrittenBytes: sumKnown(jobs, (job) => job.diskWrittenBytes),
   };
-}
-
-function sum(figures: readonly (number | null)[]): number | null {
-  return figures.reduce((total, figure) => (figure === null ? total : (total ?? 0) + figure), null);
 }

@@ -1,5 +1,6 @@
 import type { TaskCounts } from "@hpc/client";
 import type { Cause, Duration, JobState, Memory } from "@hpc/core";
+import type { NodeCounts } from "../cluster/snapshot.ts";
 
 // Events and summaries are plain JSON. Times are ISO 8601 in UTC, and a fact that is not known is null.
 
@@ -157,15 +158,15 @@ export interface ClusterReport {
   jobs: JobCounts | null;
   resources: {
     gpus: { total: number | null; used: number | null; available: number | null };
-    nodes: { total: number; idle: number; down: number };
+    nodes: NodeCounts;
   } | null;
   user: ({ name: string } & JobCounts) | null;
   /** The longest-running first. */
-  running: { total: number; jobs: RunningJob[] } | null;
+  running: { total: number; jobs: ReportedJob[] } | null;
   warnings: string[];
 }
 
-export interface RunningJob {
+export interface ReportedJob {
   schedulerJobId: string;
   taskIndex: number | null;
   name: string | null;

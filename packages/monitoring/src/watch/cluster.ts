@@ -1,6 +1,6 @@
 import type { Client } from "@hpc/client";
 import { fields, validate } from "@hpc/core";
-import { selectJobs } from "../cluster/index.ts";
+import { selectJobs } from "../cluster/select-jobs.ts";
 import type { ClusterReport, ClusterWatchSummary, WatchClusterOptions } from "./api.ts";
 import { openLookout, requireJobList } from "./lookout.ts";
 import { nowOf, repeat } from "./repeat.ts";
@@ -9,13 +9,19 @@ import { parseSchedule } from "./schedule.ts";
 
 const SECTIONS = ["jobs", "resources", "user", "running"] as const;
 
+/** Cron may start a single report every hour, so one that has no timeout must not outlast an outage. */
+const ONE_REPORT_TRIES = 3;
+
 const Choices = fields.object({
   include: fields.list(fields.choice(SECTIONS)),
   timeframe: fields.duration(),
   maxJobs: fields.integer(0),
 });
 
-/** Makes a report on the cluster at each time of a schedule, or without one a single report. */
+/**
+ * Makes a report on the cluster at each time of a schedule, or without one a single report. That one, if it has no
+ * `timeout`, throws the scheduler's error at the third failure.
+ */
 export async function watchCluster(
   client: Client,
   options: WatchClusterOptions = {},
@@ -33,7 +39,7 @@ export async function watchCluster(
     {
       async check({ now }) {
         if (plan.include.some((section) => section !== "resources")) await requireJobList(client);
-        const snapshot = await lookout.snapshot();
+        const snapshot = await lookout.look({});
         // The first report may be days away, which would be a late time to learn of a mistyped partition.
         selectJobs(snapshot, { partition, user });
         return now < dueAt ? null : makeReport(snapshot, (await client.site()).connection, plan, now);
@@ -49,6 +55,7 @@ export async function watchCluster(
         return false;
       },
       dueAt: () => dueAt,
+      maxFailures: schedule || options.timeout !== undefined ? undefined : ONE_REPORT_TRIES,
     },
     options,
   );

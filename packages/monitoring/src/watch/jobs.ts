@@ -1,10 +1,11 @@
 import { type Client, fixedPolling, type JobStatus } from "@hpc/client";
-import { ConfigError, isTerminal, NotFoundError } from "@hpc/core";
+import { ConfigError, isTerminal } from "@hpc/core";
+import { findOwnJob, isOwnName, livesAt, refuseOwnNames, unknownJobs } from "../names.ts";
 import type { JobWatchEvent, JobWatchSummary, WatchJobsOptions } from "./api.ts";
 import { eventsBetween, type Sighting } from "./job-events.ts";
 import { requireJobList } from "./lookout.ts";
 import { OtherJobs } from "./other-jobs.ts";
-import { findOwnJob, listOwnJobs, ownSighting } from "./own-jobs.ts";
+import { listOwnJobs, ownSighting } from "./own-jobs.ts";
 import { type CheckContext, iso, nowOf, record, repeat } from "./repeat.ts";
 
 /**
@@ -94,22 +95,16 @@ async function resolveNames(client: Client, ids: readonly string[], others: Othe
   for (const name of ids.map((id) => String(id).trim())) found.set(name, await findOwnJob(client, name));
   // An id that an ended job once had on some other cluster may be in use on this one.
   const isDoubtful = (name: string, job: JobStatus | null) =>
-    !job || (isTerminal(job.state) && !job.id.startsWith(name.toLowerCase()));
+    !job || (isTerminal(job.state) && !isOwnName(name, job));
   const doubtful = [...found].filter(([name, job]) => isDoubtful(name, job));
   if (!doubtful.length) return [...found.values()] as JobStatus[];
 
-  const { scheduler, host } = await client.site();
-  const asked = doubtful.flatMap(([name, job]) =>
-    job?.scheduler === scheduler.name && job.host === host.alias ? [] : [name],
-  );
+  const site = await client.site();
+  const asked = doubtful.flatMap(([name, job]) => (job && livesAt(job, site) ? [] : [name]));
   const unknown = (asked.length ? await others.add(asked, now) : []).filter((name) => !found.get(name));
   if (unknown.length) {
-    // The store has more to say of what looks like one of its own ids, such as that it fits two jobs.
-    for (const name of unknown) if (/^[a-z]/i.test(name)) await client.get(name);
-    const names = unknown.map((name) => JSON.stringify(name)).join(", ");
-    throw new NotFoundError(
-      `Neither hpc nor ${scheduler.title} knows a job ${names}. See the ids with hpc queue.`,
-    );
+    await refuseOwnNames(client, unknown);
+    throw unknownJobs(site, unknown);
   }
   return [...found].flatMap(([name, job]) => (job && !others.jobs.has(name) ? [job] : []));
 }

@@ -1,4 +1,5 @@
 import { isTerminal, type JobReport, type JobState } from "@hpc/core";
+import { spellingsOf } from "../names.ts";
 import type { WatchedJob } from "./api.ts";
 import type { Sighting, Step } from "./job-events.ts";
 import { iso } from "./repeat.ts";
@@ -19,22 +20,6 @@ export interface OtherJob extends Sighting {
   tasks: ReadonlyMap<number | undefined, Task>;
   /** When it was submitted, which tells it from an older job with the same id. */
   since: Date | undefined;
-}
-
-/** An id names a whole job, or in any scheduler's spelling (`7_3`, `7.3`, `7[3]`) one task of it. */
-export function reportsFor(id: string, byId: ReadonlyMap<string, JobReport[]>): JobReport[] {
-  const [, job = "", task] = /^(.+?)[_.[](\d+)\]?$/.exec(id) ?? [];
-  return byId.get(id) ?? byId.get(job)?.filter(({ taskIndex }) => taskIndex === Number(task)) ?? [];
-}
-
-export function indexReports(reports: readonly JobReport[]): Map<string, JobReport[]> {
-  const byId = new Map<string, JobReport[]>();
-  for (const report of reports) {
-    for (const id of new Set([report.schedulerJobId, ...(report.aliases ?? [])])) {
-      if (!byId.get(id)?.push(report)) byId.set(id, [report]);
-    }
-  }
-  return byId;
 }
 
 /** The job after an answer from the scheduler. A new job needs at least one report. */
@@ -80,7 +65,8 @@ function summarise(id: string, tasks: readonly Task[]): WatchedJob {
   const startedAt = times("startedAt")[0] ?? null;
   // An array runs from its first start to its last end.
   const state = speaker.state === "QUEUED" && startedAt ? "RUNNING" : speaker.state;
-  const isArray = speaker.taskIndex !== undefined && (tasks.length > 1 || id === speaker.schedulerJobId);
+  const isArray =
+    speaker.taskIndex !== undefined && (tasks.length > 1 || spellingsOf(speaker.schedulerJobId).includes(id));
   return {
     id,
     schedulerJobId: speaker.schedulerJobId,

@@ -1,9 +1,12 @@
 import type { Client } from "@hpc/client";
 import { isTerminal, type JobReport, SchedulerError } from "@hpc/core";
-import type { QueueEntry } from "../cluster/index.ts";
-import { type Lookout, openLookout } from "./lookout.ts";
-import { indexReports, LOST_AFTER_MS, type OtherJob, reportsFor, updateJob } from "./other-job.ts";
-import { findOwnJob } from "./own-jobs.ts";
+import { selectJobs } from "../cluster/select-jobs.ts";
+import type { QueueEntry } from "../cluster/snapshot.ts";
+import { type Source, scopeOf } from "../cluster/views.ts";
+import { findOwnJob, idToAsk, indexJobs, jobsNamed } from "../names.ts";
+import { answered } from "../site.ts";
+import { openLookout } from "./lookout.ts";
+import { LOST_AFTER_MS, type OtherJob, updateJob } from "./other-job.ts";
 import type { CheckContext } from "./repeat.ts";
 
 /** The least gap between two questions about a job whose row in the queue is no news. */
@@ -26,7 +29,7 @@ export interface Discovery {
 export class OtherJobs {
   readonly jobs = new Map<string, OtherJob>();
   readonly #client: Client;
-  readonly #lookout: Lookout;
+  readonly #lookout: Source;
   /** The scheduler's ids of jobs that turned out to be in the store. */
   readonly #own = new Set<string>();
   /** What the queue showed when each job was last asked about. */
@@ -42,13 +45,13 @@ export class OtherJobs {
   /** Starts on named jobs. Returns the names that the scheduler does not know. */
   async add(ids: readonly string[], now: number): Promise<string[]> {
     const { byId, partial } = await this.#query(ids);
-    const unknown = ids.filter((id) => !reportsFor(id, byId).length);
+    const unknown = ids.filter((id) => !jobsNamed(id, byId).length);
     this.#firstAskedAt ??= now;
     // Accounting may be down for a moment, but a mistyped id must not be waited on for ever.
     if (unknown.length && partial && now - this.#firstAskedAt < LOST_AFTER_MS)
       throw new SchedulerError(`Job ${unknown.join(", ")} is not in the queue. ${partial}`);
     for (const id of ids) {
-      const reports = reportsFor(id, byId);
+      const reports = jobsNamed(id, byId);
       if (reports.length)
         this.jobs.set(id, updateJob({ id, isOld: true }, reports, { now, isPartial: false }));
     }
@@ -77,9 +80,9 @@ export class OtherJobs {
       this.jobs.set(other.job.id, other);
       this.#asked.set(other.job.id, { row: rows.get(other.job.schedulerJobId as string), at: now });
     };
-    for (const other of due) keep(updateJob(other, reportsFor(other.job.id, byId), answer));
+    for (const other of due) keep(updateJob(other, jobsNamed(other.job.id, byId), answer));
     for (const id of fresh) {
-      const reports = reportsFor(id, byId);
+      const reports = jobsNamed(id, byId);
       if (await this.#isOwn(reports[0])) this.#own.add(id);
       else if (reports.length) keep(updateJob({ id, isOld: !discover?.since }, reports, answer));
     }
@@ -94,11 +97,13 @@ export class OtherJobs {
   }
 
   async #queue(active: readonly OtherJob[], discover: Discovery | undefined): Promise<QueueEntry[]> {
-    if (discover) return discover.since ? this.#lookout.queue({}) : this.#lookout.myJobsNow();
+    const jobsOf = async (user: string | null) =>
+      selectJobs(await this.#lookout.look(scopeOf(user)), user === null ? { allUsers: true } : { user });
+    if (discover) return jobsOf(await this.#lookout.me());
     const owners = new Set(active.map(({ tasks }) => tasks.values().next().value?.user));
     const [user] = owners.size === 1 ? owners : [];
     // The query can do without the queue, and will say if the scheduler is down.
-    return this.#lookout.queue(user ? { user } : { allUsers: true }).catch(() => []);
+    return jobsOf(user ?? null).catch(() => []);
   }
 
   /** Jobs that came and went between two checks are found only in accounting. */
@@ -120,13 +125,10 @@ export class OtherJobs {
   }
 
   async #query(ids: readonly string[]) {
-    const { connection, scheduler } = await this.#client.site();
-    const answer = await connection.query(
-      ids.map((id) => ({ schedulerJobId: id, since: this.jobs.get(id)?.since })),
-    );
-    if (answer.outcome === "unanswered")
-      throw new SchedulerError(`${scheduler.title} did not answer: ${answer.message}`);
-    return { byId: indexReports(answer.jobs), partial: answer.partial };
+    const site = await this.#client.site();
+    const asked = ids.map((id) => ({ schedulerJobId: idToAsk(id), since: this.jobs.get(id)?.since }));
+    const { jobs, partial } = answered(site, await site.connection.query(asked));
+    return { byId: indexJobs(jobs), partial };
   }
 }
 

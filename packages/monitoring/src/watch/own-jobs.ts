@@ -1,9 +1,24 @@
 import type { Client, JobStatus } from "@hpc/client";
 import { isTerminal } from "@hpc/core";
+import type { WatchedJob } from "./api.ts";
 import type { Sighting } from "./job-events.ts";
 
 /** How many of the newest jobs are searched for those that began and ended between two checks. */
 const RECENT_JOBS = 1000;
+
+const WATCHED: readonly (keyof WatchedJob)[] = [
+  "id",
+  "schedulerJobId",
+  "name",
+  "state",
+  "cause",
+  "reason",
+  "exitCode",
+  "partition",
+  "startedAt",
+  "finishedAt",
+  "tasks",
+];
 
 /** The store's jobs on the client's cluster that are active, or were made after `since`. */
 export async function listOwnJobs(client: Client, since: string | null): Promise<JobStatus[]> {
@@ -15,45 +30,10 @@ export async function listOwnJobs(client: Client, since: string | null): Promise
   return [...active, ...brief].filter((job) => job.host === host.alias);
 }
 
-/** The store's job that goes by this name, if there is one. */
-export async function findOwnJob(client: Client, name: string): Promise<JobStatus | null> {
-  try {
-    return (await client.get(name)).status();
-  } catch (error) {
-    if (Object(error).code === "NOT_FOUND") return null;
-    throw error;
-  }
-}
-
 export function ownSighting(status: JobStatus, since: string): Sighting {
-  const {
-    id,
-    schedulerJobId,
-    name,
-    state,
-    cause,
-    reason,
-    exitCode,
-    partition,
-    startedAt,
-    finishedAt,
-    tasks,
-  } = status;
-  return {
-    job: {
-      id,
-      schedulerJobId,
-      name,
-      state,
-      cause,
-      reason,
-      exitCode,
-      partition,
-      startedAt,
-      finishedAt,
-      tasks,
-    },
-    steps: status.transitions,
-    isOld: status.createdAt <= since,
-  };
+  const job = Object.fromEntries(WATCHED.map((key) => [key, status[key]])) as Pick<
+    JobStatus,
+    keyof WatchedJob
+  >;
+  return { job, steps: status.transitions, isOld: status.createdAt <= since };
 }

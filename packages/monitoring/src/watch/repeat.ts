@@ -29,6 +29,8 @@ export interface Watcher<Finding> {
   tell(finding: Finding, call: Call): Promise<boolean>;
   /** When to check next. Default: after the interval, which is also the pause after a failed check. */
   dueAt?(): number;
+  /** At this many failed checks, the last error is thrown. Default: never. */
+  maxFailures?: number;
   /** Runs during each pause, and cuts it short by resolving. */
   meanwhile?(interval: Duration, signal: AbortSignal): Promise<unknown> | undefined;
 }
@@ -46,7 +48,7 @@ export type Call = <Value>(
   ...callbacks: (((value: Value) => unknown) | undefined)[]
 ) => Promise<void>;
 
-/** Checks until the watcher is done, time is up or the signal aborts. Only bad input at the start throws. */
+/** Checks until the watcher is done, time is up or the signal aborts. Bad input at the start throws. */
 export async function repeat<Finding>(
   watcher: Watcher<Finding>,
   options: WatchOptions,
@@ -81,7 +83,7 @@ export async function repeat<Finding>(
     };
     const context = { now: clock.now(), warn: (message: string) => void warnings.add(message), fail };
     const result = await unlessAborted(watcher.check(context), signal).catch((error) => {
-      if (!hasAnswered && isBadInput(error)) throw error;
+      if ((!hasAnswered && isBadInput(error)) || counts.failedChecks + 1 === watcher.maxFailures) throw error;
       fail(error);
       return null;
     });

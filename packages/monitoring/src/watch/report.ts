@@ -1,7 +1,11 @@
 import type { Connection, Duration, HistoryQuery, JobState, ListedJob } from "@hpc/core";
+import { countRanges, countTasks } from "../cluster/arrays.ts";
 import { choosePartitions } from "../cluster/choices.ts";
-import { type QueueEntry, type Snapshot, selectNodes, summarizeGpus } from "../cluster/index.ts";
+import { summarizeGpus } from "../cluster/gpus.ts";
+import { countNodes } from "../cluster/nodes.ts";
 import { matchingRows } from "../cluster/select-jobs.ts";
+import { selectNodes } from "../cluster/select-nodes.ts";
+import type { QueueEntry, Snapshot } from "../cluster/snapshot.ts";
 import type { ClusterReport, JobCounts, ReportSection } from "./api.ts";
 import { iso } from "./repeat.ts";
 
@@ -70,8 +74,8 @@ async function endedJobs(
 }
 
 function countJobs(active: readonly QueueEntry[], ended: readonly ListedJob[] | undefined): JobCounts {
-  const present = (state: JobState) =>
-    active.reduce((sum, job) => sum + (job.state === state ? (job.tasks?.total ?? 1) : 0), 0);
+  const present = (state: JobState) => countTasks(active.filter((job) => job.state === state));
+  const tasksIn = ({ taskRanges }: ListedJob) => (taskRanges ? countRanges(taskRanges) : 1);
   const past = (...states: JobState[]) =>
     ended?.reduce((sum, job) => sum + (states.includes(job.state) ? tasksIn(job) : 0), 0) ?? null;
   return {
@@ -83,18 +87,11 @@ function countJobs(active: readonly QueueEntry[], ended: readonly ListedJob[] | 
   };
 }
 
-function tasksIn({ taskRanges }: ListedJob): number {
-  return (
-    taskRanges?.reduce((sum, { first, last, step }) => sum + Math.floor((last - first) / step) + 1, 0) ?? 1
-  );
-}
-
 function countResources(snapshot: Snapshot, partition: string | undefined): ClusterReport["resources"] {
-  const nodes = selectNodes(snapshot, { partition });
-  const { total, used, available } = summarizeGpus(nodes);
-  const idle = nodes.filter((node) => node.available && node.state === "idle").length;
-  const down = nodes.filter((node) => !node.available).length;
-  return { gpus: { total, used, available }, nodes: { total: nodes.length, idle, down } };
+  const isKnown = snapshot.nodes.some((node) => partition === undefined || node.partitions.length);
+  const nodes = isKnown ? selectNodes(snapshot, { partition }) : null;
+  const { total, used, available } = summarizeGpus(nodes ?? []);
+  return { gpus: { total, used, available }, nodes: countNodes(nodes) };
 }
 
 function listRunning(jobs: readonly QueueEntry[], maxJobs: number): ClusterReport["running"] {

@@ -1,8 +1,10 @@
 import type { Client } from "@hpc/client";
 import { ConfigError, fields, Memory, validate } from "@hpc/core";
 import { choosePartitions } from "../cluster/choices.ts";
-import { type NodeStatus, type Snapshot, selectNodes } from "../cluster/index.ts";
-import { sumKnown } from "../cluster/totals.ts";
+import { haveNone } from "../cluster/nodes.ts";
+import { selectNodes } from "../cluster/select-nodes.ts";
+import type { NodeStatus, Snapshot } from "../cluster/snapshot.ts";
+import { sumKnown } from "../totals.ts";
 import type {
   ResourceAmounts,
   ResourceWatchEvent,
@@ -41,14 +43,17 @@ export async function watchResources(
   const summary = await repeat<Reading>(
     {
       async check({ now, warn }) {
-        const snapshot = await lookout.snapshot();
+        // A scheduler that never lists nodes is told from one that is down by its whole snapshot.
+        const snapshot = await lookout
+          .look({ only: "nodes" })
+          .catch((error) => (last ? Promise.reject(error) : lookout.look({})));
         snapshot.warnings.forEach(warn);
         const nodes = selectNodes(snapshot, { partition: options.partition });
         // A node whose line was malformed has not lost its resources.
         if (last && snapshot.warnings.length && nodes.length < last.nodes) return last;
         const free = freeOn(nodes, openNodes(snapshot, options.partition));
         for (const kind of kinds) {
-          if (free[kind] === null) {
+          if (free[kind] === null || !snapshot.nodes.length) {
             throw new ConfigError(
               `${snapshot.scheduler} gives no figure for free ${NOUNS[kind]}, so it cannot be watched.`,
             );
@@ -104,7 +109,7 @@ function freeOn(nodes: readonly NodeStatus[], isOpen: (node: NodeStatus) => bool
   const sum = (kind: Kind) => {
     // The certain zero of a node that is down, or has none, says nothing of the others.
     const offering = nodes.filter((node) => node.available && isOpen(node) && node[kind].total);
-    const isCounted = !nodes.length || nodes.some((node) => node[kind].total !== null);
+    const isCounted = !nodes.length || nodes.some((node) => node[kind].total) || haveNone(nodes, kind);
     return offering.length ? sumKnown(offering, (node) => node[kind].free) : isCounted ? 0 : null;
   };
   return { gpus: sum("gpus"), cpus: sum("cpus"), memoryBytes: sum("memoryBytes") };

@@ -6,7 +6,7 @@ import { createRegistry, Duration, Memory } from "@hpc/core";
 import { describe, expect, it, onTestFinished } from "vitest";
 import * as z from "zod";
 import { createSite } from "../../../client/test/model/site.ts";
-import { watchCluster, watchJobs, watchResources } from "./index.ts";
+import { watchCluster, watchJobs, watchResources } from "../index.ts";
 import { parseSchedule } from "./schedule.ts";
 
 const MINUTE = 60_000;
@@ -157,7 +157,7 @@ describe("watchJobs", () => {
       ...idle(5),
       end(2, "SUCCEEDED"),
     );
-    const summary = await watchJobs(client, { ...options, ids: ["7", "7_1"] });
+    const summary = await watchJobs(client, { ...options, ids: ["7", "7_1", "7_[1-2]"] });
     expect(story(summary).filter((line) => line.startsWith("7 "))).toEqual([
       "7 found",
       "7 started",
@@ -166,6 +166,7 @@ describe("watchJobs", () => {
     expect(summary.jobs).toMatchObject([
       { tasks: { total: 3, byState: { FAILED: 1, SUCCEEDED: 2 } } },
       { id: "7_1", state: "SUCCEEDED", tasks: null },
+      { id: "7_[1-2]", state: "SUCCEEDED", tasks: { total: 2 } },
     ]);
   });
 
@@ -282,6 +283,10 @@ describe("watchResources", () => {
     await expect(watch({ minGpus: 0.5 })).rejects.toThrow("minGpus");
     world.nodes = [node("n1", { gpus: [{ model: null, total: 2 }] }), node("n2", { gpus: [] })];
     await expect(watch({})).rejects.toThrow("no figure for free GPUs");
+    for (const nodes of [[node("n1", { gpus: undefined }), node("n2", { gpus: [] })], []]) {
+      world.nodes = nodes;
+      await expect(watch({})).rejects.toThrow("no figure for free GPUs");
+    }
   });
 
   it("stops with a summary while a query hangs", async () => {
@@ -325,6 +330,26 @@ describe("watchCluster", () => {
       ...{ resources: null, user: null, running: null },
       jobs: { queued: 0, succeeded: null, failed: null },
       warnings: [expect.stringContaining("no accounting")],
+    });
+  });
+
+  it("gives unknown for nodes that the scheduler does not list", async () => {
+    const { client, world, options } = await stage();
+    Object.assign(world, { nodes: [], partitions: [] }).add("1", "RUNNING");
+    expect((await watchCluster(client, { ...options, partition: "main" })).lastReport).toMatchObject({
+      jobs: { running: 1 },
+      resources: { gpus: { total: null }, nodes: { total: null, idle: null, down: null } },
+    });
+  });
+
+  it("tries a single report three times, or until its timeout", async () => {
+    const { client, world, options } = await stage(idle(20));
+    world.isDown = true;
+    await expect(watchCluster(client, options)).rejects.toThrow("Toy did not answer. no contact");
+    expect(world.now - START).toBe(2 * MINUTE);
+    expect(await watchCluster(client, { ...options, timeout: "5m" })).toMatchObject({
+      outcome: "timedOut",
+      failedChecks: 6,
     });
   });
 

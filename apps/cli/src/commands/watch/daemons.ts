@@ -6,13 +6,14 @@ import { openSharedAnswers } from "@hpc/client/share";
 import { NotFoundError, StoreError } from "@hpc/core";
 import { watchCluster } from "@hpc/monitoring";
 import { currentOwner } from "@hpc/store/lease";
+import { blameFlag } from "../../input/flag-names.ts";
 import { printResult, warn } from "../../output/terminal.ts";
 import { loadProfile, withClient } from "../../session.ts";
 import { type DaemonStatus, daemonTable, startLines, stopLines } from "../../views/watch-daemons.ts";
 import { type Duty, takeDuty } from "./duty.ts";
 import { type ReportFlags, readReport } from "./report-flags.ts";
 import { type Entry, isSameOwner, openRoster, type Roster, stateOf } from "./roster.ts";
-import { blameFlag, openChannel, readTiming } from "./watching.ts";
+import { openChannel, readTiming } from "./watching.ts";
 
 /** Any user can read a command line, and the flags may hold the secret URL. */
 const ORDER_VARIABLE = "HPC_WATCH_ORDER";

@@ -1,7 +1,8 @@
 import { SpecError } from "@hpc/core";
 import type { WatchClusterOptions } from "@hpc/monitoring";
+import { flagOf } from "../../input/flag-names.ts";
 import { readCount } from "../../input/values.ts";
-import { flagOf, type WatchFlags } from "./watching.ts";
+import type { WatchFlags } from "./watching.ts";
 
 export interface ReportFlags extends WatchFlags {
   schedule?: string;

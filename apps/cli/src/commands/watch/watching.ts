@@ -1,6 +1,7 @@
 import type { Channel, Client } from "@hpc/client";
-import { type Notification, SpecError } from "@hpc/core";
+import type { Notification } from "@hpc/core";
 import type { WatchOptions, WatchSummary } from "@hpc/monitoring";
+import { blameFlag } from "../../input/flag-names.ts";
 import { readLength } from "../../input/values.ts";
 import { interruptible, TIMED_OUT } from "../../interruption.ts";
 import type { CommonFlags } from "../../invocation.ts";
@@ -37,6 +38,7 @@ export async function runWatch<Summary extends WatchSummary>(
   flags: WatchFlags,
   command: WatchCommand<Summary>,
 ) {
+  hideFromPs(flags);
   const timing = readTiming(flags);
   return withClient(flags, async (client) => {
     const outbox = createOutbox(await openChannel(client, flags));
@@ -79,13 +81,8 @@ export async function openChannel(client: Client, { notify }: WatchFlags): Promi
   return notify === undefined ? null : client.channel(notify);
 }
 
-/** The library names the option at fault, and each option is a flag. */
-export function blameFlag(error: unknown): never {
-  const [key] = error instanceof SpecError && !error.place ? error.path : [];
-  if (typeof key !== "string") throw error;
-  throw (error as SpecError).at(flagOf(key));
-}
-
-export function flagOf(key: string): string {
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+/** Any user can read a command line, and a watch lasts long. */
+function hideFromPs({ notify }: WatchFlags): void {
+  const line = ["hpc", ...process.argv.slice(2)].join(" ");
+  if (notify?.includes("://") && line.includes(notify)) process.title = line.replaceAll(notify, "***");
 }
