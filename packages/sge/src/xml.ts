@@ -1,4 +1,4 @@
-// qstat writes only elements, attributes and text. An XML library reads a large cluster's several times slower.
+import { SaxesParser } from "saxes";
 
 export interface Element {
   tag: string;
@@ -7,37 +7,40 @@ export interface Element {
   children: Element[];
 }
 
-/** Text, and the tag that follows it. */
-const PIECE = /([^<]*)<(\/?)([A-Za-z_][\w:.-]*)((?:\s+[\w:.-]+=(?:"[^"<]*"|'[^'<]*'))*)\s*(\/?)>/y;
-const ATTRIBUTE = /([\w:.-]+)=(?:"([^"]*)"|'([^']*)')/g;
 const MAX_DEPTH = 100;
 
-const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
+/** Users' text reaches the output with characters that XML forbids, and not always escaped. */
+const TOLERATED = /disallowed character\.|disallowed in char data/;
+const BARE_AMPERSAND = /&(?!(?:lt|gt|amp|quot|apos);)/g;
 
 /** The element `root` in a command's output, whatever a site prints around it. Null if it is cut off or garbled. */
 export function parseXml(output: string, root: string): Element | null {
   const start = output.indexOf(`<${root}`);
+  if (start < 0) return null;
+  const parser = new SaxesParser({ position: false, fragment: true });
   const open: Element[] = [];
-  PIECE.lastIndex = start;
-  for (
-    let piece = start >= 0 && PIECE.exec(output);
-    piece && open.length < MAX_DEPTH;
-    piece = PIECE.exec(output)
-  ) {
-    const [, text = "", isClosing, tag = "", attributes, isEmpty] = piece;
-    const parent = open.at(-1);
-    if (!isClosing) {
-      const element = { tag, attributes: readAttributes(attributes), text: "", children: [] };
-      parent?.children.push(element);
-      if (!isEmpty) open.push(element);
-      continue;
-    }
-    if (parent?.tag !== tag) return null;
-    if (parent.children.length === 0) parent.text = decode(text.trim());
-    open.pop();
-    if (open.length === 0) return tag === root ? parent : null;
-  }
-  return null;
+  let first: { element: Element; end: number } | undefined;
+  let faultAt = Number.POSITIVE_INFINITY;
+  const fault = () => {
+    faultAt = Math.min(faultAt, parser.position);
+  };
+  parser.on("error", ({ message }) => TOLERATED.test(message) || fault());
+  parser.on("opentag", ({ name, attributes }) => {
+    const element = { tag: name, attributes, text: "", children: [] };
+    open.at(-1)?.children.push(element);
+    if (open.push(element) >= MAX_DEPTH) fault();
+  });
+  parser.on("text", (text) => {
+    const element = open.at(-1);
+    // Son of Grid Engine writes `<` as `%lt;`.
+    if (element?.children.length === 0) element.text = text.trim().replaceAll("%lt;", "<");
+  });
+  parser.on("closetag", () => {
+    const element = open.pop();
+    if (element && open.length === 0) first ??= { element, end: parser.position };
+  });
+  parser.write(output.slice(start).replace(BARE_AMPERSAND, "&amp;"));
+  return first?.element.tag === root && first.end < faultAt ? first.element : null;
 }
 
 /** Every element with this tag, at any depth. Versions differ in how they wrap the items of a list. */
@@ -62,16 +65,4 @@ export function itemsOf(list: readonly Element[], key: string): Element[][] {
     items.at(-1)?.push(field);
   }
   return items;
-}
-
-function readAttributes(text = ""): Element["attributes"] {
-  const attributes: Record<string, string> = {};
-  for (const [, name = "", double, single = ""] of text ? text.matchAll(ATTRIBUTE) : [])
-    attributes[name] = double ?? single;
-  return attributes;
-}
-
-/** Son of Grid Engine writes `<` as `%lt;`. */
-function decode(text: string): string {
-  return text.replace(/&(lt|gt|amp|quot|apos);|%lt;/g, (_, name = "lt") => ENTITIES[name] as string);
 }
