@@ -14,10 +14,10 @@ const PICTURES = [
   {
     view: "nodes",
     height: 34,
-    keys: ["f", "cn7,gpu0,mem", "Enter"],
-    ready: /only cn7,gpu0,mem[\s\S]*q quit/,
+    keys: ["f", "cn0,gpu0,mem", "Enter"],
+    ready: /only cn0,gpu0,mem[\s\S]*q quit/,
   },
-  { view: "map", height: 42, keys: [], ready: /Climate/ },
+  { view: "map", height: 44, keys: [], ready: /Climate/ },
 ];
 
 const images = join(ROOT, "docs/images");

@@ -1,8 +1,9 @@
-const [CELL_WIDTH, CELL_HEIGHT, MARGIN] = [8.4, 17, 12];
+const [CELL_WIDTH, CELL_HEIGHT, MARGIN] = [9, 18, 12];
 const [PAPER, INK] = ["#16181d", "#d8dbe2"];
 const FONT = "'DejaVu Sans Mono',Menlo,Consolas,monospace";
 
 /** @typedef {{ colour?: number, background?: number, bold?: boolean }} Style */
+/** @typedef {Style & { character: string, x: number, y: number }} Cell */
 
 /**
  * A picture of a screen, from what `tmux capture-pane -e` prints. Every character must be one column wide.
@@ -10,42 +11,71 @@ const FONT = "'DejaVu Sans Mono',Menlo,Consolas,monospace";
  * @param {number} columns
  */
 export function toSvg(painted, columns) {
-  const rows = painted.replace(/\n$/, "").split("\n");
-  const [fills, texts] = /** @type {[string[], string[]]} */ ([[], []]);
-  /** @type {Style} */
-  let style = {};
-  for (const [row, line] of rows.entries()) {
-    let column = 0;
-    for (const piece of line.split("\x1b")) {
-      const [, codes, text = ""] = /^(?:\[([\d;]*)m)?(.*)$/s.exec(piece) ?? [];
-      if (codes !== undefined) style = restyled(style, codes.split(";").map(Number));
-      const y = row * CELL_HEIGHT;
-      if (text && style.background !== undefined) {
-        const box = `x="${x(column)}" y="${y}" width="${x(text.length)}" height="${CELL_HEIGHT}"`;
-        fills.push(`<rect ${box} fill="${hex(style.background)}"/>`);
-      }
-      const looks = `${style.colour === undefined ? "" : ` fill="${hex(style.colour)}"`}${style.bold ? ' class="b"' : ""}`;
-      // Fonts differ in width, so each run is stretched to its cells.
-      for (const { 0: run, index } of text.matchAll(/\S+(?: \S+)*/g)) {
-        const length = run.length > 1 ? ` textLength="${x(run.length)}"` : "";
-        texts.push(`<text x="${x(column + index)}" y="${y + 13}"${length}${looks}>${escaped(run)}</text>`);
-      }
-      column += text.length;
-    }
-  }
-  const [width, height] = [x(columns) + 2 * MARGIN, rows.length * CELL_HEIGHT + 2 * MARGIN];
+  const rows = cellsOf(painted);
+  const fills = grouped(
+    rows.flat().filter(({ background }) => background !== undefined),
+    ({ background = 0 }) => hex(background),
+  ).map(([fill, cells]) => `<path fill="${fill}" d="${outline(cells)}"/>`);
+  // Fonts differ in width, so each character is put in its place.
+  const texts = rows.flatMap((row) =>
+    grouped(
+      row.filter(({ character }) => character !== " "),
+      ({ colour, bold }) =>
+        `fill="${colour === undefined ? INK : hex(colour)}"${bold ? ' font-weight="bold"' : ""}`,
+    ).map(([looks, cells]) => {
+      const text = cells.map(({ character }) => character).join("");
+      return `<text x="${cells.map(({ x }) => x).join(" ")}" y="${(cells[0]?.y ?? 0) + 14}" ${looks}>${escaped(text)}</text>`;
+    }),
+  );
+  const [width, height] = [columns * CELL_WIDTH + 2 * MARGIN, rows.length * CELL_HEIGHT + 2 * MARGIN];
   return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" width="${width}" height="${height}">
-<style>.b{font-weight:bold}</style><rect width="100%" height="100%" rx="8" fill="${PAPER}"/>
-<g transform="translate(${MARGIN} ${MARGIN})" font-family="${FONT}" font-size="14" fill="${INK}">
-<g shape-rendering="crispEdges">${fills.join("")}</g>
-${texts.join("")}
+<rect width="100%" height="100%" rx="8" fill="${PAPER}"/>
+<g transform="translate(${MARGIN} ${MARGIN})" font-family="${FONT}" font-size="15" style="font-variant-ligatures:none">
+${[...fills, ...texts].join("\n")}
 </g></svg>
 `;
 }
 
-/** @param {number} columns */
-function x(columns) {
-  return Number((columns * CELL_WIDTH).toFixed(1));
+/**
+ * @param {string} painted
+ * @returns {Cell[][]}
+ */
+function cellsOf(painted) {
+  /** @type {Style} */
+  let style = {};
+  const lines = painted.replace(/\n$/, "").split("\n");
+  return lines.map((line, row) => {
+    const cells = line.split("\x1b").flatMap((piece, at) => {
+      const [, codes, text = piece] = (at > 0 && /^\[([\d;]*)m(.*)$/s.exec(piece)) || [];
+      if (codes !== undefined) style = restyled(style, codes.split(";").map(Number));
+      return [...text].map((character) => ({ ...style, character }));
+    });
+    return cells.map((cell, column) => ({ ...cell, x: column * CELL_WIDTH, y: row * CELL_HEIGHT }));
+  });
+}
+
+/**
+ * @param {Cell[]} cells
+ * @param {(cell: Cell) => string} keyOf
+ * @returns {[string, Cell[]][]}
+ */
+function grouped(cells, keyOf) {
+  return [...new Set(cells.map(keyOf))].map((key) => [key, cells.filter((cell) => keyOf(cell) === key)]);
+}
+
+/**
+ * A box for each run of neighbours.
+ * @param {Cell[]} cells
+ */
+function outline(cells) {
+  /** @type {{ x: number, y: number, width: number }[]} */
+  const runs = [];
+  for (const { x, y } of cells) {
+    const last = runs.at(-1);
+    if (last?.y === y && last.x + last.width === x) last.width += CELL_WIDTH;
+    else runs.push({ x, y, width: CELL_WIDTH });
+  }
+  return runs.map(({ x, y, width }) => `M${x} ${y}h${width}v${CELL_HEIGHT}H${x}z`).join("");
 }
 
 /**

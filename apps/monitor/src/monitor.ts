@@ -55,7 +55,11 @@ export async function openMonitor(origin: Origin, options: MonitorOptions): Prom
   if ("fault" in reading) throw new ConfigError(reading.fault);
   let warn = options.onWarning;
   const source = await sourceOf(origin, reading.config, options.limit, (message) => warn(message));
-  let state: State = { ...firstState(source, options, sizeOfTerminal()), config: reading.config };
+  let state: State = {
+    ...firstState(source, options, sizeOfTerminal()),
+    config: reading.config,
+    hasColour: abilitiesOf(process.env).colour,
+  };
   const apply = (event: Event) => {
     state = reduce(state, event).state;
   };
@@ -104,6 +108,7 @@ export async function openMonitor(origin: Origin, options: MonitorOptions): Prom
         readConfig,
         refreshMs: options.refresh?.milliseconds ?? REFRESH_MS[source.kind],
         record: origin.kind === "live" ? recorder(origin.client) : undefined,
+        onLateFailure: options.onWarning,
         onWarnings(show) {
           warn = show;
         },

@@ -22,6 +22,8 @@ export interface Session {
   openScreen(events: ScreenEvents): Screen;
   readConfig(): Promise<ConfigReading | null>;
   record?(settings: MonitorConfig["replay"], snapshot: Snapshot, work: Work): Promise<void>;
+  /** Tells of an order that failed after the user had quit. */
+  onLateFailure(message: string): void;
   /** Is given the function that shows a warning. */
   onWarnings(show: (message: string) => void): void;
 }
@@ -31,7 +33,7 @@ export async function runSession(session: Session): Promise<number> {
   const { source, refreshMs, record } = session;
   const orders = new Set<Promise<unknown>>();
   let { state } = session;
-  let isDrawn = true;
+  let [isDrawn, isOver] = [true, false];
   let end: (status: number) => void;
   let crash: (error: unknown) => void;
   const ended = new Promise<number>((resolve, reject) => {
@@ -66,7 +68,8 @@ export async function runSession(session: Session): Promise<number> {
 
   function carryOut({ action, target, label }: Order): void {
     const order = Promise.resolve(source.act?.(action, target))
-      .then(() => dispatch({ type: "notice", text: `${DONE[action]} ${label}.` }), complain)
+      .then(() => dispatch({ type: "notice", text: `${DONE[action]} ${label}.` }))
+      .catch((error) => (isOver ? session.onLateFailure(error.message) : complain(error)))
       .finally(() => {
         orders.delete(order);
         for (const loop of [loops.work, loops.snapshot]) loop.wake();
@@ -128,6 +131,7 @@ export async function runSession(session: Session): Promise<number> {
     for (const loop of Object.values(loops)) loop.stop();
     for (const timer of timers) clearInterval(timer);
     screen.close();
+    isOver = true;
     // A cancellation that was confirmed is seen through.
     await Promise.all(orders);
   }

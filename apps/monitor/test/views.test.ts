@@ -21,7 +21,7 @@ describe("jobs", () => {
     const text = (await demoScreen({ width: 120, height: 40 })).text();
     expect(text).toMatch(/train-resnet +● running +gpu +━+─+ 2h18m\/4h +try 3: OOM, timeout/);
     expect(text).toMatch(/finetune +○ queued +gpu +starts in 1m30s +It waits for GPUs/);
-    expect(text).toMatch(/sweep-lr +● running +cpu +■+×□·+ 240\/400 +2 failed, 12 running/);
+    expect(text).toMatch(/sweep-lr +● running +cpu +■+×□·+ 240\/400 +2 failed · 12 running/);
     expect(text).toMatch(/▾ downscale.*\n.*├ prepare.*\n.*├ regrid.*\n.*└ merge/);
     expect(text).toMatch(/jupyter +● running.* on cn31/);
     expect(text.match(/md-equilibrate/g)).toHaveLength(1);
@@ -132,6 +132,9 @@ describe("map", () => {
     expect(screen.press("r").text()).not.toMatch(/^ +3 _/m);
     expect(screen.press("r", "t", "F").text()).toMatch(/1 +m M +BA\?_.*2 +X M +--##.*3 +i M +___#/s);
     expect(screen.press("R").text()).toMatch(/node n2 +n10 +x/);
+    expect(screen.press("m").text()).toMatch(/0 B .*By queue/s);
+    screen.state = { ...screen.state, hasColour: false };
+    expect(screen.text()).toMatch(/0 M .*By queue/s);
   });
 
   test.each([

@@ -14,6 +14,7 @@ export type View = (typeof VIEWS)[number];
 export interface State {
   size: Size;
   now: number;
+  hasColour: boolean;
   source: Source["kind"];
   view: View;
   config: MonitorConfig;
@@ -107,6 +108,7 @@ export function firstState(source: Pick<Source, "kind" | "frames">, choices: Cho
   };
   return {
     size,
+    hasColour: true,
     now: frames?.[0] ?? Date.now(),
     source: kind,
     view: choices.view ?? "jobs",

@@ -45,10 +45,10 @@ export function openScreen(events: ScreenEvents): Screen {
     events.onClear(sizeOfTerminal());
   };
   const take = () => {
-    isTaken = true;
     // A shell resets the terminal while we are stopped, and Node skips a mode that it believes is set.
     stdin.setRawMode(false).setRawMode(true).resume();
-    stdout.write(ENTER);
+    if (!isTaken) stdout.write(ENTER);
+    isTaken = true;
   };
   const giveBack = () => {
     if (!isTaken) return;

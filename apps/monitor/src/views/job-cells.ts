@@ -66,7 +66,7 @@ export function noteCell(row: JobRow, now: number): Line {
   const active = children?.filter(
     (child) => GROUP_OF[child.state] === (group === "failed" ? group : "running"),
   );
-  return spaced(dim(", "), [
+  return spaced(faint(" · "), [
     group === "failed" && !progress && styled(INK.bad, (job && causeText(job)) || flowed(row.reason)),
     isLate && styled(INK.waiting, `${calmLength(left)} left`),
     job && job.attempt > 1 && line(styled(INK.odd, `try ${job.attempt}`), causes && dim(`: ${causes}`)),

@@ -37,6 +37,14 @@ export function openRuns(site: SiteOptions) {
     }
   }
 
+  /** Runs that cannot be read must not hide the jobs. A bad edit of the config is reported elsewhere. */
+  function keeping<Value>(last: Value, what: string) {
+    return ({ code, message }: { code?: string; message: string }) => {
+      if (code !== "CONFIG") site.onWarning?.(`${what} cannot be read. ${message}`);
+      return last;
+    };
+  }
+
   return {
     use,
     /** Lists that run from now on, and returns its id. */
@@ -53,7 +61,10 @@ export function openRuns(site: SiteOptions) {
       const hasNew = jobs.some(
         (job) => runOf(job) && !watched.has(String(runOf(job))) && Date.parse(job.createdAt) > listed.at,
       );
-      if (hasNew || Date.now() - listed.at > LIST_MS) listed = { at: Date.now(), runs: await listRuns(site) };
+      if (hasNew || Date.now() - listed.at > LIST_MS) {
+        const at = Date.now();
+        listed = { at, runs: await listRuns(site).catch(keeping(listed.runs, "The runs")) };
+      }
       for (const { id, state } of listed.runs) if (state === "RUNNING" || mentioned.has(id)) watched.add(id);
 
       const shown: RunStatus[] = [];
@@ -61,12 +72,7 @@ export function openRuns(site: SiteOptions) {
         if (!watched.has(id) && !(all && at >= listed.runs.length - HISTORY)) continue;
         const last = statuses.get(id);
         const isSettled = last && last.state !== "RUNNING" && !busy.has(id);
-        const status = isSettled
-          ? last
-          : await use(id, (run) => run.status()).catch((error) => {
-              site.onWarning?.(`${id} cannot be read. ${error.message}`);
-              return last;
-            });
+        const status = isSettled ? last : await use(id, (run) => run.status()).catch(keeping(last, id));
         if (status) shown.push(status);
       }
       return shown;

@@ -19,21 +19,12 @@ import { usersBlock } from "./users.ts";
 const LEGEND_HEIGHT = 2;
 const MOST_IN_LEGEND = 40;
 
-export function mapLayout({ config, badges, size, map, nodeQuery }: State, snapshot: Snapshot) {
+export function mapLayout({ config, badges, size, map, nodeQuery, hasColour }: State, snapshot: Snapshot) {
   const { rows, labelWidth } = listNodes(snapshot, config, nodeQuery);
   const { transposed, numbered, colourBy, cores } = map;
-  const page = pageOf(
-    snapshot,
-    rows,
-    labelWidth,
-    config,
-    badges,
-    size.width,
-    transposed,
-    numbered,
-    colourBy,
-    cores,
-  );
+  // As text, because results are remembered by the identity of what they were made from.
+  const options = JSON.stringify({ transposed, numbered, colourBy, cores, hasColour } satisfies MapOptions);
+  const page = pageOf(snapshot, rows, labelWidth, config, badges, size.width, options);
   return { ...page, rows, height: Math.max(1, size.height - 2 - LEGEND_HEIGHT) };
 }
 
@@ -85,16 +76,11 @@ const pageOf = memo(
     config: MonitorConfig,
     badges: Badges,
     width: number,
-    ...[transposed, numbered, colourBy, cores]: [
-      boolean,
-      boolean,
-      MapOptions["colourBy"],
-      MapOptions["cores"],
-    ]
+    options: string,
   ) => {
-    const scene = sceneOf(snapshot, config, badges, width, { transposed, numbered, colourBy, cores });
+    const scene = sceneOf(snapshot, config, badges, width, JSON.parse(options));
     const shape = bandShape(scene, rows.length, labelWidth);
-    const turned = transposed && rows.length ? transposedBlock(scene, rows, labelWidth) : null;
+    const turned = scene.transposed && rows.length ? transposedBlock(scene, rows, labelWidth) : null;
     const count = 2 + (turned ? 1 : Math.max(1, shape.bands));
     const make = (at: number): Block => {
       if (at === 0) return summaryBlock(scene);
@@ -125,7 +111,7 @@ function colourKey({ census, colourBy, user, queue }: Scene): Line[] {
     const { symbol, fill } = lookOf(name);
     return line(styled(fill, symbol), ` ${name}`);
   });
-  return colourBy === "user" ? chips : [dim("Colours are queues:"), ...chips];
+  return colourBy === "user" ? chips : [dim("By queue:"), ...chips];
 }
 
 function symbolKey({ config, census }: Scene): Line[] {

@@ -4,7 +4,7 @@ import type { Badges } from "../../model/badges.ts";
 import { censusOf } from "../../model/census.ts";
 import { type Core, coresOf } from "../../model/cores.ts";
 import { groupedBy, sortedBy } from "../../model/order.ts";
-import type { MapState } from "../../model/state.ts";
+import type { MapState, State } from "../../model/state.ts";
 import { type Line, type Style, styled } from "../../text/line.ts";
 import { memoryText } from "../../text/phrases.ts";
 import { badgeLook, filled, INK, nodeState } from "../theme.ts";
@@ -20,7 +20,8 @@ export interface Cell {
   style: Style;
 }
 
-export type MapOptions = Pick<MapState, "transposed" | "numbered" | "colourBy" | "cores">;
+export type MapOptions = Pick<MapState, "transposed" | "numbered" | "colourBy" | "cores"> &
+  Pick<State, "hasColour">;
 
 export const BLANK: Cell = { symbol: " ", style: {} };
 export const ABSENT: Cell = { symbol: "#", style: INK.faint };
@@ -65,8 +66,10 @@ export function sceneOf(
     coreCell(core: Core | undefined): Cell {
       if (core === undefined) return ABSENT;
       if (typeof core === "string") return CORE_CELLS[core];
-      const { symbol, fill } = user(core.user ?? "?");
-      return { symbol, style: options.colourBy === "user" ? fill : queue(core.partition ?? "?").fill };
+      const byUser = user(core.user ?? "?");
+      const { symbol, fill } = options.colourBy === "user" ? byUser : queue(core.partition ?? "?");
+      // Without colour, only the symbol can tell the queue.
+      return { symbol: options.hasColour ? byUser.symbol : symbol, style: fill };
     },
     stateCell(node: NodeStatus): Cell {
       const { letter, style } = nodeState(node, config);

@@ -7,18 +7,19 @@ const LABEL_WIDTH = 7;
 
 export function summaryBlock({ census, queue, colourBy, width }: Scene): Block {
   const { nodes, cpus, jobs, queues } = census;
-  const figures = (label: string, counts: Record<string, number | null>) =>
+  const figures = (label: string, counts: Record<string, number | null>, separator = ", ") =>
     line(
       fit(dim(label), LABEL_WIDTH),
       spaced(
-        dim(", "),
+        dim(separator),
         Object.entries(counts).map(([name, count]) => line(bold(countText(count)), dim(` ${name}`))),
       ),
     );
   const { total, used, free, stranded, offline } = cpus;
   const totals = [
     figures("Nodes", nodes),
-    figures("Jobs", { ...jobs }),
+    // The plus explains the figures of the queues.
+    figures("Jobs", { ...jobs }, " + "),
     figures("Cores", { total, used, free, ...(stranded ? { stranded } : {}), offline }),
   ];
   const chips = queues.map(({ name, running, queued, blocked }): Line => {
@@ -28,8 +29,7 @@ export function summaryBlock({ census, queue, colourBy, width }: Scene): Block {
     const mark = styled(colourBy === "queue" ? fill : ink, symbol);
     return line(mark, title, counts, blocked && styled(INK.bad, " blocked"));
   });
-  const key = chips.length ? [dim("(running+queued)")] : [];
-  const perQueue = flow([...chips, ...key], 2, width - 2 - LABEL_WIDTH).map((each, at) =>
+  const perQueue = flow(chips, 2, width - 2 - LABEL_WIDTH).map((each, at) =>
     line(fit(!at && dim("Queues"), LABEL_WIDTH), each),
   );
   return blockOf([...[...flow(totals, 4, width - 2), ...perQueue].map((each) => line(" ", each)), []]);
