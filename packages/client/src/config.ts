@@ -5,3 +5,4 @@ export { type Config, type ConfigSource, loadConfig } from "./config/load.ts";
 export { type ProfileChoice, type ResolvedProfile, resolveProfile } from "./config/resolve.ts";
 export type { Profile } from "./config/schema.ts";
 export type { Setting } from "./config/settings.ts";
+export { detectScheduler } from "./detect.ts";

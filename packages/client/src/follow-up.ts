@@ -1,4 +1,4 @@
-import { createRegistry, type Plugin, type Registry, type Scheduler } from "@hpc/core";
+import type { Registry } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { isLive, isWaitingHere } from "./engine/batches.ts";
 import { linksOf } from "./engine/dependencies.ts";
@@ -11,6 +11,7 @@ import { realWorld } from "./engine/world.ts";
 import type { Folder } from "./folder/folder.ts";
 import { layout } from "./folder/layout.ts";
 import { current } from "./folder/progress.ts";
+import { loadRegistry } from "./load-registry.ts";
 import { Courier } from "./notify/courier.ts";
 
 /** How long a follow-up job stays for a verdict or a back-off, before it leaves that to another. */
@@ -46,9 +47,9 @@ export async function runFollowUp(args: readonly string[], registry: Registry): 
 
   let courier: Courier | undefined;
   try {
-    engine.registry = await withModules(
-      registry,
+    engine.registry = await loadRegistry(
       (await nearby()).flatMap(({ record }) => record.followUp?.modules ?? []),
+      registry,
     );
     const cluster = await clusterOf(engine, start.record.target);
     const deadline = realWorld.now() + LINGER_MS;
@@ -95,19 +96,4 @@ function isWorthStaying({ record, progress }: Folder, key: string | undefined, d
       Math.max(attempt.notBefore ?? 0, progress.throttle?.notBefore ?? 0) < deadline
     );
   });
-}
-
-/** Adds the plugins and schedulers that the modules export. */
-async function withModules(registry: Registry, modules: readonly string[]): Promise<Registry> {
-  const entries: (Plugin | Scheduler)[] = [...registry.plugins];
-  for (const url of new Set(modules)) {
-    for (const value of Object.values<Partial<Plugin & Scheduler> | undefined>(await import(url))) {
-      const isEntry =
-        typeof value?.name === "string" &&
-        (value.connect || value.schedulers || value.callbacks || value.notifiers);
-      if (isEntry && !entries.some(({ name }) => name === value.name))
-        entries.push(value as Plugin | Scheduler);
-    }
-  }
-  return createRegistry(entries);
 }

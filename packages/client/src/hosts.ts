@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import type { Host } from "@hpc/core";
 import { createLocalHost, createSshHost, withTracing } from "@hpc/host";
 import type { ClientOptions } from "./api.ts";
-import { digest } from "./catalog/likeness.ts";
+import { digest } from "./digest.ts";
 
 /** The machines that a client's jobs live on. */
 export interface Hosts {

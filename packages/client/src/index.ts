@@ -26,6 +26,7 @@ export type {
 } from "./api.ts";
 export { createClient } from "./client.ts";
 export { runFollowUp } from "./follow-up.ts";
+export { loadRegistry } from "./load-registry.ts";
 export {
   adaptivePolling,
   backoffPolling,

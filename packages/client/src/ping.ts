@@ -1,11 +1,13 @@
 // `@hpc/client/ping`: whether a scheduler's daemons answer.
+
 import { type Connection, type DaemonHealth, SchedulerError, validate } from "@hpc/core";
 import { UnreachableError } from "@hpc/host";
 import type { ClientOptions } from "./api.ts";
+import { detectScheduler } from "./detect.ts";
 import { realWorld } from "./engine/world.ts";
 import { createHosts } from "./hosts.ts";
 import { overlay, presetFor } from "./preset.ts";
-import { detect, homeOf } from "./settings.ts";
+import { homeOf } from "./settings.ts";
 
 export interface Health {
   at: string;
@@ -36,7 +38,7 @@ export function createPinger(options: ClientOptions): Pinger {
     const host = await hosts.forNewJobs();
     const here = { env: host.alias === null ? realWorld.env() : {}, hostname: (await host.info()).hostname };
     const preset = connection ? null : await presetFor(options, here, () => {});
-    name ??= preset?.scheduler ?? (await detect(options.registry, host));
+    name ??= preset?.scheduler ?? (await detectScheduler(options.registry, host));
     const scheduler = await options.registry.scheduler(name);
     connection ??= scheduler.connect({
       host,

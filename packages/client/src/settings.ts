@@ -8,12 +8,12 @@ import {
   type JobSettings,
   mergeJobSettings,
   parseJobSettings,
-  type Registry,
   SpecError,
   validate,
 } from "@hpc/core";
 import type { Preset } from "@hpc/topology";
 import type { ClientOptions, PortableSettings } from "./api.ts";
+import { detectScheduler } from "./detect.ts";
 import { shared } from "./engine/capacity.ts";
 import { clusterOf, type Engine } from "./engine/engine.ts";
 import type { Target } from "./folder/record.ts";
@@ -50,7 +50,7 @@ export async function destinationOf(
   const env = host.alias === null ? engine.world.env() : {};
   const preset = await presetFor(options, { env, hostname: info.hostname }, engine.warn);
   const scheduler = await engine.registry.scheduler(
-    options.scheduler ?? preset?.scheduler ?? (await detect(engine.registry, host)),
+    options.scheduler ?? preset?.scheduler ?? (await detectScheduler(engine.registry, host)),
   );
   if (scheduler.capabilities.embedded && host.alias !== null) {
     throw new ConfigError(
@@ -135,28 +135,6 @@ export function portableSettings(options: ClientOptions, destination: Destinatio
 
 export function millisecondsOf(name: string, length: Duration | string): number {
   return asConfig(name, () => Duration.parse(length).milliseconds);
-}
-
-/** The first registered scheduler that is installed. An embedded one is the last resort, on this machine alone. */
-export async function detect(registry: Registry, host: Host): Promise<string> {
-  const names = registry.schedulerNames;
-  if (names.length === 1) return names[0] as string;
-  const look = async (name: string) => {
-    const scheduler = await registry.scheduler(name);
-    return scheduler.capabilities.embedded ? "embedded" : await scheduler.detect?.(host);
-  };
-  // Over SSH the questions travel together. Here, the first yes saves loading the rest.
-  const ahead = host.alias === null ? [] : await Promise.all(names.map(look));
-  let lastResort: string | undefined;
-  for (const [at, name] of names.entries()) {
-    const found = at in ahead ? ahead[at] : await look(name);
-    if (found === true) return name;
-    if (found === "embedded" && host.alias === null) lastResort ??= name;
-  }
-  if (lastResort) return lastResort;
-  throw new ConfigError(
-    `No scheduler was found on ${host.alias ?? "this machine"}. Name one of ${names.join(", ") || "(none registered)"}, and check that its commands are on PATH.`,
-  );
 }
 
 function asConfig<Value>(name: string, read: () => Value): Value {

@@ -1,7 +1,8 @@
 // `@hpc/client/share`: lets many processes put one question to a scheduler.
+
 import { createLocalHost } from "@hpc/host";
 import type { Client } from "./api.ts";
-import { digest } from "./catalog/likeness.ts";
+import { digest } from "./digest.ts";
 import { createAnswers, type SharedAnswers } from "./engine/answers.ts";
 import { realWorld } from "./engine/world.ts";
 

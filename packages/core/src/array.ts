@@ -1,6 +1,6 @@
 import { SpecError } from "./errors.ts";
 
-export const MAX_TASKS = 1_000_000;
+const MAX_TASKS = 1_000_000;
 const MAX_TASK_ID = 999_999_999;
 
 export interface TaskRange {

@@ -1,4 +1,7 @@
 import { brand } from "./brand.ts";
+import { formatPath, type KeyPath } from "./key-path.ts";
+
+export type { KeyPath };
 
 export type ErrorCode = "CONFIG" | "SPEC" | "SUBMIT" | "SCHEDULER" | "NOT_FOUND" | "TIMEOUT" | "STORE";
 
@@ -28,9 +31,6 @@ export class ConfigError extends HpcError {
     super("CONFIG", message, options);
   }
 }
-
-/** Where a value sits in a document: `["retry", "backoff", "max"]`, `["onOom", 0]`. */
-export type KeyPath = readonly (string | number)[];
 
 /** A job's description is wrong. Nothing was submitted or stored. */
 export class SpecError extends HpcError {
@@ -124,8 +124,4 @@ export class StoreError extends HpcError {
   constructor(message: string, options?: ErrorOptions) {
     super("STORE", message, options);
   }
-}
-
-export function formatPath(path: KeyPath): string {
-  return path.map((key, at) => (typeof key === "number" ? `[${key}]` : at ? `.${key}` : key)).join("");
 }

@@ -26,7 +26,7 @@ export type { AccountInfo, Amounts, Answer, Inventory, NodeInfo, PartitionInfo }
 export { Memory } from "./memory.ts";
 export type { Delivery, LazyNotifier, Notification, NotificationSection, Notifier } from "./notifier.ts";
 export { createRegistry, type LazyScheduler, type Plugin, type Registry } from "./registry.ts";
-export type { Failure, RepairCallback } from "./repair.ts";
+export type { Failure, PartitionLimits, RepairCallback } from "./repair.ts";
 export type { JobQuery, JobReport, KillSign, QueryResult } from "./report.ts";
 export type {
   Acknowledgement,

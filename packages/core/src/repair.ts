@@ -31,3 +31,18 @@ export type RepairCallback = (context: {
   /** The number of the attempt that failed, from 1. */
   attempt: number;
 }) => { [Key in keyof JobInput]?: JobInput[Key] | null } | null | undefined;
+
+/** How large one job could grow on a partition. A limit that is left out is unlimited or unknown. */
+export interface PartitionLimits {
+  /** Null where jobs name no partition. */
+  name: string | null;
+  /** Per node. */
+  maxMem?: Memory;
+  maxMemPerCpu?: Memory;
+  maxTime?: Duration;
+  /** Per node. */
+  maxGpus?: number;
+  preemptible?: boolean;
+  /** Whether the job may be moved here without naming it. */
+  mayEscalateTo: boolean;
+}

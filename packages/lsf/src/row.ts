@@ -34,7 +34,7 @@ export const DETAILS = [
 ] as const;
 
 /** These came with fix packs of 10.1, and an older bjobs refuses the whole call for them. */
-export const NEWER_DETAILS = ["nreq_slot", "gpu_num"] as const;
+const NEWER_DETAILS = ["nreq_slot", "gpu_num"] as const;
 
 export const ALL_FIELDS = [...FIELDS, ...DETAILS, ...NEWER_DETAILS];
 

@@ -279,7 +279,7 @@ describe("entering a job", () => {
     });
     expect([args.at(-2), marks]).toEqual(["b", { PBS_JOBID: "7.head" }]);
     const remote = `pbs_track() { echo Success; }; sh() { local text=$2; shift 3; eval "$text"; }; ${args.at(-1)}`;
-    expect(spawnSync("bash", ["-c", remote], { encoding: "utf8" }).stdout).toBe("a 'b' $c");
+    expect(spawnSync("bash", ["--norc", "-c", remote], { encoding: "utf8" }).stdout).toBe("a 'b' $c");
   });
 
   test.each([

@@ -1,5 +1,4 @@
-import type { Duration, JobSpec } from "@hpc/core";
-import type { PartitionLimits } from "./limits.ts";
+import type { Duration, JobSpec, PartitionLimits } from "@hpc/core";
 import type { Callbacks, Step } from "./step.ts";
 
 /** What to do after a failure. `reason` is a sentence for people. */

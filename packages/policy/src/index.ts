@@ -6,6 +6,7 @@ export {
   type JobSettings,
   type JobSpec,
   Memory,
+  type PartitionLimits,
   parseJobSpec,
   type RepairCallback,
   SpecError,
@@ -13,8 +14,7 @@ export {
 export { checkPolicies } from "./check.ts";
 export { decide } from "./decide.ts";
 export type { DecideOptions, Decision } from "./decision.ts";
-export type { PartitionLimits } from "./limits.ts";
 export { parse } from "./parse.ts";
-export { type PastRun, rightSize, type Sizing, type SizingOptions } from "./right-size.ts";
+export { type PastAttempt, rightSize, type Sizing, type SizingOptions } from "./right-size.ts";
 export type { Step } from "./step.ts";
 export { suggestRequest } from "./suggest-request.ts";

@@ -1,19 +1,4 @@
-import type { Duration, Failure, JobSpec, Memory } from "@hpc/core";
-
-/** How large a job could grow on one partition. A limit that is left out is unlimited or unknown. */
-export interface PartitionLimits {
-  /** Null where jobs name no partition. */
-  name: string | null;
-  /** Per node. */
-  maxMem?: Memory;
-  maxMemPerCpu?: Memory;
-  maxTime?: Duration;
-  /** Per node. */
-  maxGpus?: number;
-  preemptible?: boolean;
-  /** Whether `escalate_partition` may pick it when it names none. */
-  mayEscalateTo: boolean;
-}
+import type { Failure, JobSpec, PartitionLimits } from "@hpc/core";
 
 export type Resource = "mem" | "time" | "gpus";
 

@@ -1,13 +1,6 @@
-import { type Cause, type JobSpec, mergeJobSettings } from "@hpc/core";
+import { type Cause, type JobSpec, mergeJobSettings, type PartitionLimits } from "@hpc/core";
 import { bumpGpus, bumpMemory, bumpTime } from "./bump.ts";
-import {
-  ceiling,
-  currentPartition,
-  type PartitionLimits,
-  type Resource,
-  request,
-  titleOf,
-} from "./limits.ts";
+import { ceiling, currentPartition, type Resource, request, titleOf } from "./limits.ts";
 import type { Outcome, Situation, StepOf } from "./step.ts";
 
 const RAN_OUT: Partial<Record<Cause, Resource>> = {

@@ -1,7 +1,7 @@
 import { type Cause, Duration, type JobState, Memory } from "@hpc/core";
 
-/** One attempt of an earlier run. */
-export interface PastRun {
+/** One attempt of an earlier job. */
+export interface PastAttempt {
   state: JobState;
   cause: Cause | null;
   /** What it asked for, per node. */
@@ -29,10 +29,10 @@ export interface SizingOptions {
 /** Memory or time, in bytes or milliseconds. */
 export interface Scale<Value> {
   used: string;
-  asked(run: PastRun): number | undefined;
-  measured(run: PastRun): number | undefined;
-  headroom(run: PastRun): number;
-  wasKilled(run: PastRun): boolean;
+  asked(run: PastAttempt): number | undefined;
+  measured(run: PastAttempt): number | undefined;
+  headroom(run: PastAttempt): number;
+  wasKilled(run: PastAttempt): boolean;
   /** No less is asked for on the strength of a measurement. */
   least: number;
   /** Rounds up to a request that reads well. */
@@ -71,7 +71,7 @@ export const TIME: Scale<Duration> = {
 
 /** The memory per node and the time to ask for, from the attempts of the same job, oldest first. */
 export function rightSize(
-  history: readonly PastRun[],
+  history: readonly PastAttempt[],
   options: SizingOptions = {},
 ): { mem: Sizing<Memory>; time: Sizing<Duration> } {
   const { start: { mem = Memory.gibibytes(1), time = Duration.hours(1) } = {}, minRuns = 3 } = options;
@@ -82,12 +82,12 @@ export function rightSize(
 }
 
 /** What a run that succeeded shows that the job needs. */
-export function need(run: PastRun, scale: Scale<unknown>): number {
+export function need(run: PastAttempt, scale: Scale<unknown>): number {
   return Math.max(scale.least, (scale.measured(run) ?? 0) * scale.headroom(run));
 }
 
 function size<Value>(
-  history: readonly PastRun[],
+  history: readonly PastAttempt[],
   scale: Scale<Value>,
   start: number,
   minRuns: number,

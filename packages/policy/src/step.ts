@@ -1,5 +1,4 @@
-import type { Duration, Failure, JobSpec, Memory, RepairCallback } from "@hpc/core";
-import type { PartitionLimits } from "./limits.ts";
+import type { Duration, Failure, JobSpec, Memory, PartitionLimits, RepairCallback } from "@hpc/core";
 
 /** One entry of `on_oom`, `on_timeout` or `on_preempt`. */
 export type Step =

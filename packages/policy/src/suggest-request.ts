@@ -1,11 +1,11 @@
 import type { Duration, Memory } from "@hpc/core";
-import { MEMORY, need, type PastRun, type Scale, TIME } from "./right-size.ts";
+import { MEMORY, need, type PastAttempt, type Scale, TIME } from "./right-size.ts";
 
 /** A request is worth a word when a third of it would do, and the rest is enough to matter to a queue. */
 const WASTE = { factor: 3, bytes: 2 ** 29, milliseconds: 30 * 60_000 };
 
 /** A better request after a success that used a small part of its own, or null. `reason` is one line. */
-export function suggestRequest(run: PastRun): { mem?: Memory; time?: Duration; reason: string } | null {
+export function suggestRequest(run: PastAttempt): { mem?: Memory; time?: Duration; reason: string } | null {
   if (run.state !== "SUCCEEDED") return null;
   const mem = smaller(run, MEMORY, WASTE.bytes);
   const time = smaller(run, TIME, WASTE.milliseconds);
@@ -19,7 +19,7 @@ export function suggestRequest(run: PastRun): { mem?: Memory; time?: Duration; r
   return { ...(mem && { mem }), ...(time && { time }), reason };
 }
 
-function smaller<Value>(run: PastRun, scale: Scale<Value>, worthwhile: number): Value | undefined {
+function smaller<Value>(run: PastAttempt, scale: Scale<Value>, worthwhile: number): Value | undefined {
   const [asked = 0, needed] = [scale.asked(run), need(run, scale)];
   const isWasteful = scale.measured(run) && asked >= needed * WASTE.factor && asked - needed >= worthwhile;
   return isWasteful ? scale.round(needed) : undefined;

@@ -1,4 +1,4 @@
-import { Duration, type JobSpec, Memory } from "@hpc/core";
+import { Duration, type JobSpec, Memory, type PartitionLimits } from "@hpc/core";
 import { gpuCeiling, memoryCeiling } from "./ceilings.ts";
 import { findReservation, sitesFor } from "./choices.ts";
 import { gpusCalled } from "./demand.ts";
@@ -8,21 +8,6 @@ import type { Preset } from "./preset.ts";
 import { tightestFirst } from "./rank.ts";
 import { ruleCeiling } from "./rules.ts";
 import { limitOf, type Site, siteOf } from "./site.ts";
-
-/** How large one job could grow on a partition. A limit that is left out is unlimited or unknown. */
-export interface PartitionLimits {
-  /** Null where jobs name no partition. */
-  name: string | null;
-  /** Per node. */
-  maxMem?: Memory;
-  maxMemPerCpu?: Memory;
-  maxTime?: Duration;
-  /** Per node. */
-  maxGpus?: number;
-  preemptible?: boolean;
-  /** Whether the job may be moved here without naming it. */
-  mayEscalateTo: boolean;
-}
 
 /** What a policy may change. */
 const GROWN: readonly string[] = ["mem", "memPerCpu", "time"];

@@ -2,10 +2,10 @@ import { SchedulerError } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { connect, describe, hasSucceeded, stdoutOf } from "./exchanges.ts";
 import { checkJobId } from "./job-id.ts";
-import type { Site, XsubType } from "./type.ts";
+import type { XsubOptions, XsubType } from "./type.ts";
 
 /** Cancels a job, and returns what `xdel` prints. */
-export async function deleteJob(type: XsubType, id: string, { host = createLocalHost() }: Site = {}) {
+export async function deleteJob(type: XsubType, id: string, { host = createLocalHost() }: XsubOptions = {}) {
   checkJobId(id);
   const { connection, exchanges } = await connect(type, host, {
     subject: id,

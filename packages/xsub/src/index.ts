@@ -1,6 +1,6 @@
 export { findType, xsubTypes } from "./catalog.ts";
 export { deleteJob } from "./delete.ts";
 export { describeType } from "./parameters.ts";
-export { type JobStatus, readOverview, readStatuses } from "./status.ts";
+export { readOverview, readStatuses, type XsubStatus } from "./status.ts";
 export { submitJob, type XsubRequest } from "./submit.ts";
-export type { Parameter, Site, StateColumn, Values, XsubType } from "./type.ts";
+export type { Parameter, StateColumn, Values, XsubOptions, XsubType } from "./type.ts";

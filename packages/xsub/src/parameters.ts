@@ -1,6 +1,6 @@
 import { type Environment, type Host, SpecError, suggest } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
-import type { Parameter, Site, Values, XsubType } from "./type.ts";
+import type { Parameter, Values, XsubOptions, XsubType } from "./type.ts";
 
 type Described = Record<string, Parameter & { default: string | number }>;
 
@@ -40,7 +40,7 @@ const COMMON = {
 };
 
 /** What `xsub -t` prints. */
-export async function describeType(type: XsubType, { host = createLocalHost() }: Site = {}) {
+export async function describeType(type: XsubType, { host = createLocalHost() }: XsubOptions = {}) {
   const parameters: Described = {};
   for (const [name, parameter] of Object.entries({ ...COMMON, ...type.parameters })) {
     const start = typeof parameter.default === "function" ? await parameter.default(host) : parameter.default;

@@ -2,9 +2,9 @@ import { type Host, isTerminal, type JobReport, SchedulerError } from "@hpc/core
 import { createLocalHost } from "@hpc/host";
 import { ask, connect, describe, type Exchange, hasSucceeded, linesOf, stdoutOf } from "./exchanges.ts";
 import { checkJobId, indexRows } from "./job-id.ts";
-import type { Site, StateColumn, Status, XsubType } from "./type.ts";
+import type { StateColumn, Status, XsubOptions, XsubType } from "./type.ts";
 
-export interface JobStatus {
+export interface XsubStatus {
   status: Status;
   raw_output: string[];
 }
@@ -19,8 +19,8 @@ const LISTING = /^\s*(job[ _-]?id\b|ACCEPT +QUEUED|No unfinished job|\d+[.\s].*\
 export async function readStatuses(
   type: XsubType,
   given: readonly string[],
-  { host = createLocalHost() }: Site = {},
-): Promise<Record<string, JobStatus>> {
+  { host = createLocalHost() }: XsubOptions = {},
+): Promise<Record<string, XsubStatus>> {
   given.forEach(checkJobId);
   const ids = [...new Set(given)];
   const { text, statusesOf } = await (type.states
@@ -38,7 +38,10 @@ export async function readStatuses(
 }
 
 /** What plain `xstat` prints. */
-export async function readOverview(type: XsubType, { host = createLocalHost() }: Site = {}): Promise<string> {
+export async function readOverview(
+  type: XsubType,
+  { host = createLocalHost() }: XsubOptions = {},
+): Promise<string> {
   const exchanges = await Promise.all(type.commands.overview.map((line) => ask(host, line)));
   const [first] = exchanges;
   if (first && !hasSucceeded(first)) throw unanswered(describe(first));

@@ -5,7 +5,7 @@ import { createLocalHost } from "@hpc/host";
 import { connect, describe, linesOf, stdoutOf } from "./exchanges.ts";
 import { checkParameters, valuesOf } from "./parameters.ts";
 import { fillTemplate } from "./template.ts";
-import type { CommandLine, Site, XsubType } from "./type.ts";
+import type { CommandLine, XsubOptions, XsubType } from "./type.ts";
 
 export interface XsubRequest {
   /** The job script's path. */
@@ -17,7 +17,7 @@ export interface XsubRequest {
 }
 
 /** Writes the wrapper and the log, and submits. `reply` is what `xsub` prints. */
-export async function submitJob(type: XsubType, request: XsubRequest, site: Site = {}) {
+export async function submitJob(type: XsubType, request: XsubRequest, site: XsubOptions = {}) {
   const { host = createLocalHost(), env = process.env as Environment } = site;
   const parameters = await checkParameters(type, request.parameters ?? {}, host, env);
   const [jobFile, workDir, logDir] = [request.script, request.workDir, request.logDir].map((path) =>

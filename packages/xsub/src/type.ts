@@ -68,7 +68,7 @@ export interface StateColumn {
 export type Status = "queued" | "running" | "finished";
 
 /** Where the commands run. */
-export interface Site {
+export interface XsubOptions {
   /** Default: this machine. It must see this machine's files. */
   host?: Host;
   /** Default: this process's variables. */

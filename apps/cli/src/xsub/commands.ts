@@ -1,5 +1,5 @@
 import { ConfigError, SchedulerError, SpecError } from "@hpc/core";
-import { deleteJob, describeType, type JobStatus, readOverview, readStatuses, submitJob } from "@hpc/xsub";
+import { deleteJob, describeType, readOverview, readStatuses, submitJob, type XsubStatus } from "@hpc/xsub";
 import { readArguments, readParameters } from "./arguments.ts";
 import { HELP } from "./help.ts";
 import type { Command } from "./main.ts";
@@ -34,7 +34,7 @@ export const xstat: Command = async (args) => {
   const warnings =
     ids.length < words.length ? [`Only ${first} was asked about. Use -m for several jobs.`] : [];
   const outageStatus = readOutageStatus();
-  const statuses = await readStatuses(type, ids).catch((error): Record<string, JobStatus> => {
+  const statuses = await readStatuses(type, ids).catch((error): Record<string, XsubStatus> => {
     if (!(error instanceof SchedulerError && outageStatus)) throw error;
     warnings.push(error.message);
     return Object.fromEntries(

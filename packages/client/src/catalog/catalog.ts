@@ -1,11 +1,11 @@
 import { StoreError } from "@hpc/core";
 import { type FolderRow, openStore, type Store } from "@hpc/store";
+import { digest } from "../digest.ts";
 import type { Engine } from "../engine/engine.ts";
 import { latest, load, loadOrWarn } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import type { JobRecord, Place, StoredSpec } from "../folder/record.ts";
 import { emptyInbox, reservation } from "./folder-store.ts";
-import { digest } from "./likeness.ts";
 import { rebuild } from "./rebuild.ts";
 import { folderRow, identityOf, jobRow, jobsIn, type StoredView } from "./rows.ts";
 

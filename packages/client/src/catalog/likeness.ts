@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { digest } from "../digest.ts";
 import type { StoredSpec, Target } from "../folder/record.ts";
 
 /** The same for runs of one job: on one cluster, they have the name that the user gave, or else the same command. */
@@ -7,8 +7,4 @@ export function likenessOf(
   { name, cmd, shell, script, args }: StoredSpec,
 ): string {
   return digest(JSON.stringify([scheduler, host, name ?? [cmd, shell, script, args]]));
-}
-
-export function digest(text: string): string {
-  return hash("sha256", text).slice(0, 16);
 }

@@ -1,12 +1,13 @@
 import { isTerminal } from "@hpc/core";
 import type { FolderRow, JobRow } from "@hpc/store";
+import { digest } from "../digest.ts";
 import { batchesWith, isLive, isWaitingHere } from "../engine/batches.ts";
 import type { Folder } from "../folder/folder.ts";
 import { current } from "../folder/progress.ts";
 import { type JobRecord, type StoredSpec, storedSpecOf } from "../folder/record.ts";
 import type { JobStatus } from "../status.ts";
 import { describeJob } from "../view/job.ts";
-import { digest, likenessOf } from "./likeness.ts";
+import { likenessOf } from "./likeness.ts";
 
 /** How long every command still looks for a lost job. After that, asking for it by its id does. */
 const LOST_WATCH_MS = 24 * 3_600_000;

@@ -1,5 +1,5 @@
 import { type Host, SchedulerError, StoreError } from "@hpc/core";
-import { digest } from "../catalog/likeness.ts";
+import { digest } from "../digest.ts";
 import type { World } from "./engine.ts";
 import { SHARED_MS } from "./poll.ts";
 

@@ -1,5 +1,5 @@
 import { type JobQuery, type QueryResult, StoreError } from "@hpc/core";
-import { digest } from "../catalog/likeness.ts";
+import { digest } from "../digest.ts";
 import type { Cluster, Engine } from "./engine.ts";
 import { covers } from "./questions.ts";
 import { type Sighting, toSighting } from "./sighting.ts";

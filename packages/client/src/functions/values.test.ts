@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import { SpecError } from "@hpc/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeError, decodeValue, encodeError, encodeValue } from "../runner.ts";
+import { decodeValue, encodeValue } from "../runner.ts";
+import { decodeError, encodeError } from "./exceptions.ts";
 
 const throughFile = (text) => Buffer.from(text).toString();
 const roundTrip = (value, options?) => decodeValue(throughFile(encodeValue(value, "value", options)));

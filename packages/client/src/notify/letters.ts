@@ -1,5 +1,5 @@
 import type { Host, Notification } from "@hpc/core";
-import { digest } from "../catalog/likeness.ts";
+import { digest } from "../digest.ts";
 
 // `notifications/pending` in the home has a file for each message and target. Whoever has dealt with one leaves
 // its name in `notifications/done`, so that a rival who saw the same end cannot have it sent again.

@@ -1,6 +1,6 @@
 import { type Environment, fields, type TerminalState } from "@hpc/core";
 import * as z from "zod";
-import { digest } from "../catalog/likeness.ts";
+import { digest } from "../digest.ts";
 import { hideUrl, parseAddress, resolveAddress, withoutNotifier } from "./address.ts";
 
 const ENDS = ["SUCCEEDED", "FAILED", "TIMED_OUT", "CANCELLED", "LOST"] as const;
@@ -50,7 +50,7 @@ export function routesOf(targets: readonly Target[]): Route[] {
 }
 
 /** The URLs of these targets that are at hand, as written and as parsed. */
-export function secretsOf(targets: readonly Target[], env: Environment): { text: string; url: URL }[] {
+function secretsOf(targets: readonly Target[], env: Environment): { text: string; url: URL }[] {
   return targets.flatMap(({ url, reference }) => {
     try {
       const address = parseAddress(url ?? reference);

@@ -1,5 +1,5 @@
 import { type Duration, type JobSettings, Memory, NotFoundError, SpecError } from "@hpc/core";
-import { type PastRun, rightSize } from "@hpc/policy";
+import { type PastAttempt, rightSize } from "@hpc/policy";
 import type { Catalog } from "../catalog/catalog.ts";
 import { likenessOf } from "../catalog/likeness.ts";
 import { resolveNames } from "../catalog/names.ts";
@@ -15,7 +15,7 @@ import { measure } from "./measure.ts";
 const JOBS = 20;
 
 /** Gives a job's earlier runs, oldest first. */
-export type History = (job: JobSettings) => Promise<PastRun[]>;
+export type History = (job: JobSettings) => Promise<PastAttempt[]>;
 
 const KILLS = {
   mem: { cause: "OUT_OF_MEMORY", steps: "onOom" },
@@ -64,10 +64,10 @@ export async function resolveAuto(
 /** The history for one call of `submit` or `submitMany`. However many jobs that has, it costs one query at most. */
 export function historyIn(catalog: Catalog, target: Target): History {
   const { engine } = catalog;
-  const known = new Map<string, PastRun[]>();
+  const known = new Map<string, PastAttempt[]>();
   let mayAsk = true;
 
-  async function read(likeness: string): Promise<PastRun[]> {
+  async function read(likeness: string): Promise<PastAttempt[]> {
     const views = await catalog.views({ likeness, limit: JOBS });
     const refs = await resolveNames(
       catalog,
@@ -95,6 +95,6 @@ export function historyIn(catalog: Catalog, target: Target): History {
   return async (job) => {
     const likeness = likenessOf(target, job);
     if (!known.has(likeness)) known.set(likeness, await read(likeness));
-    return known.get(likeness) as PastRun[];
+    return known.get(likeness) as PastAttempt[];
   };
 }

@@ -1,5 +1,5 @@
 import { Duration, isTerminal, Memory } from "@hpc/core";
-import type { PastRun } from "@hpc/policy";
+import type { PastAttempt } from "@hpc/policy";
 import type { Folder } from "../folder/folder.ts";
 import type { AttemptStatus, JobStatus } from "../status.ts";
 import { describeAttempt } from "../view/attempts.ts";
@@ -8,7 +8,7 @@ import { describeAttempt } from "../view/attempts.ts";
 const MAX_TASKS = 1000;
 
 /** A job's ended attempts, as right-sizing sees them. An array's folder, if it is still there, gives each task's. */
-export function runsOf(job: JobStatus, folder: Folder | undefined): PastRun[] {
+export function runsOf(job: JobStatus, folder: Folder | undefined): PastAttempt[] {
   const attempts =
     job.tasks && folder
       ? folder.progress.tasks
@@ -19,7 +19,7 @@ export function runsOf(job: JobStatus, folder: Folder | undefined): PastRun[] {
   // Where memory is sampled, the peak of a shell's pipeline is that of its largest process.
   const isPipeline = /[^|]\|[^|]|[^&>]&[^&>]/.test(String(spec?.shell ?? spec?.script ?? job.command));
   const isPacked = Number(spec?.pack ?? 1) > 1;
-  return attempts.flatMap((attempt): PastRun[] => {
+  return attempts.flatMap((attempt): PastAttempt[] => {
     const { state, cause, resources, peakMemoryBytes } = attempt;
     if (!isTerminal(state) || attempt.startedAt === null) return [];
     const cpus = resources.memoryPer === "cpu" ? (resources.cpus ?? 1) : 1;

@@ -4,7 +4,7 @@ import { formatArray, parseArray } from "@hpc/core/script";
 import type { Candidate } from "@hpc/topology";
 import type { SubmitOptions } from "../api.ts";
 import type { Catalog } from "../catalog/catalog.ts";
-import { digest } from "../catalog/likeness.ts";
+import { digest } from "../digest.ts";
 import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
 import { renderBatch } from "../engine/script.ts";
 import { wakerSpec } from "../engine/wakers.ts";

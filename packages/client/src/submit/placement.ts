@@ -1,7 +1,7 @@
 import { type AccountInfo, type JobSpec, Memory } from "@hpc/core";
 import { snakeCase } from "@hpc/core/script";
 import type { Candidate } from "@hpc/topology";
-import { digest } from "../catalog/likeness.ts";
+import { digest } from "../digest.ts";
 import { shared } from "../engine/capacity.ts";
 import { type Cluster, clusterOf, type Engine } from "../engine/engine.ts";
 import type { StoredSpec } from "../folder/record.ts";

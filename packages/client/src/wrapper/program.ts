@@ -34,7 +34,7 @@ function withInput(word: string): string {
 }
 
 /** Replaces each `{}` with a reference to `HPC_ITEM` that suits the quotes around it. */
-export function substituteInput(shell: string): string {
+function substituteInput(shell: string): string {
   const references = { "": '"${HPC_ITEM}"', '"': "${HPC_ITEM}", "'": `'"\${HPC_ITEM}"'` };
   const outer: (keyof typeof references)[] = [];
   let quote: keyof typeof references = "";

@@ -1,5 +1,6 @@
-import { formatPath, type KeyPath } from "../errors.ts";
+import type { KeyPath } from "../errors.ts";
 import { camelCase, snakeCase } from "../key-case.ts";
+import { formatPath } from "../key-path.ts";
 import { KEY_ALIASES } from "../spec-keys.ts";
 import type { Tree } from "./tree.ts";
 

@@ -1,5 +1,6 @@
-import { formatPath, type KeyPath, SpecError } from "../errors.ts";
+import { type KeyPath, SpecError } from "../errors.ts";
 import { camelCase } from "../key-case.ts";
+import { formatPath } from "../key-path.ts";
 import { MAX_CHARACTERS, MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY } from "./limits.ts";
 import type { Tree } from "./tree.ts";
 

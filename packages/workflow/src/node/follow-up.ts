@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createClient } from "@hpc/client";
-import { createRegistry, isTerminal, type Plugin, type Registry, type Scheduler } from "@hpc/core";
+import { createClient, loadRegistry } from "@hpc/client";
+import { isTerminal, type Registry } from "@hpc/core";
 import { RunFolder, type RunRecord, stateDirOf } from "../run/folder.ts";
 import { advanceAndLeave } from "../run/follow-up.ts";
 
@@ -18,7 +18,7 @@ export async function runFollowUp(
   );
   const client = createClient({
     ...settings,
-    registry: await withModules(own, helper.modules),
+    registry: await loadRegistry(helper.modules, own),
     index: false,
   });
   const warn = (message: string) => console.error(message);
@@ -37,18 +37,4 @@ export async function runFollowUp(
   } finally {
     await client.close();
   }
-}
-
-async function withModules(own: Registry | undefined, modules: readonly string[]): Promise<Registry> {
-  const entries: (Plugin | Scheduler)[] = [...(own?.plugins ?? [])];
-  for (const url of new Set(modules)) {
-    for (const value of Object.values<Partial<Plugin & Scheduler> | undefined>(await import(url))) {
-      const isEntry =
-        typeof value?.name === "string" &&
-        (value.connect || value.schedulers || value.callbacks || value.notifiers);
-      if (isEntry && !entries.some(({ name }) => name === value.name))
-        entries.push(value as Plugin | Scheduler);
-    }
-  }
-  return createRegistry(entries);
 }

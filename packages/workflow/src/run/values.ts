@@ -51,7 +51,7 @@ export function itemText({ each }: Step, item: unknown): string | null {
   return each ? linesOf(item).join("\n") : null;
 }
 
-export function asJson(_key: string, value: unknown): unknown {
+function asJson(_key: string, value: unknown): unknown {
   if (typeof value === "bigint") return String(value);
   return value instanceof Map || value instanceof Set ? [...value] : value;
 }

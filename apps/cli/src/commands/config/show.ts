@@ -1,5 +1,5 @@
-import { loadConfig, resolveProfile, type Setting } from "@hpc/client/config";
-import type { Registry } from "@hpc/core";
+import { detectScheduler, loadConfig, resolveProfile, type Setting } from "@hpc/client/config";
+import { snakeCase } from "@hpc/core/script";
 import { createLocalHost } from "@hpc/host";
 import type { Action } from "../../invocation.ts";
 import { toned } from "../../output/style.ts";
@@ -25,7 +25,7 @@ export const action: Action = async ({ flags }) => {
   const found =
     profile.options.scheduler || profile.options.host || preset
       ? null
-      : await detect(profile.options.registry);
+      : await detectScheduler(profile.options.registry, createLocalHost());
   const settings = profile
     .settings(preset)
     .map(({ path, value, source }) =>
@@ -48,22 +48,10 @@ export const action: Action = async ({ flags }) => {
   ]);
 };
 
-/** As the client chooses: a cluster's scheduler comes before an embedded one. */
-async function detect(registry: Registry): Promise<string | undefined> {
-  const schedulers = await Promise.all(registry.schedulerNames.map((name) => registry.scheduler(name)));
-  for (const scheduler of schedulers) {
-    if (!scheduler.capabilities.embedded && (await scheduler.detect?.(createLocalHost())))
-      return scheduler.name;
-  }
-  return schedulers.find((scheduler) => scheduler.capabilities.embedded)?.name;
-}
-
 /** As the config spells it. */
 function keyText({ path }: Setting): string {
   const isOurs = (at: number) => !path.slice(0, at).some((key) => FREE_MAPS.includes(key));
-  return path
-    .map((key, at) => (isOurs(at) ? `${key}`.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`) : key))
-    .join(".");
+  return path.map((key, at) => (isOurs(at) ? snakeCase(`${key}`) : key)).join(".");
 }
 
 function valueText({ value }: Setting): string {
