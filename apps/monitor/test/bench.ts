@@ -80,7 +80,7 @@ async function memoryOverRefreshes(): Promise<string> {
     heaps.push(process.memoryUsage().heapUsed / 2 ** 20);
   }
   const [first = 0, last = 0] = heaps;
-  return `  heap over ${REFRESHES} refreshes: ${first.toFixed(1)} MB, then ${last.toFixed(1)} MB, ${(last / first).toFixed(2)}x`;
+  return `  heap with compiled code, over ${REFRESHES} refreshes: ${first.toFixed(1)} MB, then ${last.toFixed(1)} MB, ${(last / first).toFixed(2)}x`;
 }
 
 function after(state: State, keys: string): State {

@@ -35,8 +35,11 @@ describeLive("slurm", "the monitor", () => {
 
     const shell = openShell(hpc);
     shell.monitor();
+    await shell.shows(/\[1 Jobs\]/);
+    // Other tests' jobs are this user's too.
+    shell.press("/", `${tag}-b`, "Enter");
     await shell.shows(/-b +○ queued/);
-    shell.press("/", `${tag}-a`, "Enter");
+    shell.press("/", "BSpace", "a", "Enter");
     await shell.shows(new RegExp(`▌${first} +${tag}-a += held`));
     shell.press("c", "y", "/", "BSpace", "b", "Enter");
     await shell.shows(/-b +● running.*^ working/ms, START_MS);

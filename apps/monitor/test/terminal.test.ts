@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { createScratch, untilExists } from "../../cli/test/harness.ts";
@@ -10,6 +10,7 @@ test(
   "keys, resizing, an edit of the config, Ctrl-Z and quitting",
   async () => {
     const hpc = createScratch();
+    const edit = (text) => renameSync(hpc.write("draft", text), hpc.config);
     const shell = openShell(hpc);
     shell.monitor("--demo");
     await shell.shows(/\[1 Jobs\].*DEMO.*▌k3v9x2ab.*images\/s/s);
@@ -25,9 +26,9 @@ test(
     shell.tmux("resize-window", "-x", "130", "-y", "45");
     await shell.shows(/gpu─+┐mem.*Climate modelling/s);
 
-    hpc.write("config.yaml", "monitor: { rename: [{ match: 'gpu*', to: 'acc$1' }] }");
+    edit("monitor: { rename: [{ match: 'gpu*', to: 'acc$1' }] }");
     await shell.shows(/acc─+┐cn/);
-    hpc.write("config.yaml", "monitor: { renam: 1 }");
+    edit("monitor: { renam: 1 }");
     await shell.shows(/acc─+┐cn.*config.yaml:1: monitor.renam/s);
 
     shell.press("C-z");
@@ -56,7 +57,7 @@ test(
     await shell.shows(/^ second/m);
 
     const frames = () =>
-      readdirSync(hpc.home, { recursive: true }).filter((name) => name.endsWith(".json.gz"));
+      readdirSync(join(hpc.home, "replay"), { recursive: true }).filter((name) => name.endsWith(".json.gz"));
     await expect.poll(frames).not.toEqual([]);
     process.kill(Number(readFileSync(join(hpc.folder, "pid"), "utf8")), "SIGTERM");
     expect(await shell.leftovers()).toBe(`143 ${RESTORED}`);

@@ -213,6 +213,8 @@ describe("map", () => {
     expect(await edit("monitor:\n  colors:\n    users: [{ match: a, color: mauve }]")).toMatch(
       /cpu10.*config.yaml:3:.*"mauve"/s,
     );
+    writeFileSync(path, "");
+    expect(await read()).toBe(null);
     expect(await edit("")).not.toMatch(/cpu10|mauve/);
   });
 
@@ -273,6 +275,7 @@ test("whatever the names, keys and size, the screen is filled exactly and holds 
     "\r\n",
     "\t",
     "\u202e",
+    "\u200f",
     "日本語",
     "e\u0301",
     "🙂",
@@ -308,7 +311,7 @@ test("whatever the names, keys and size, the screen is filled exactly and holds 
       expect(lines.length).toBe(height);
       expect(Math.max(...lines.map((line) => widthOf(plainText(line))))).toBeLessThanOrEqual(width);
       const painted = lines.map((line) => paint(line, { colour: true, unicode: true })).join("");
-      expect(painted.replace(/\p{Cc}\[0[\d;]*m/gu, "")).not.toMatch(/[\p{Cc}\u202e]/u);
+      expect(painted.replace(/\p{Cc}\[0[\d;]*m/gu, "")).not.toMatch(/[\p{Cc}\p{Bidi_Control}]/u);
     }
   };
   fc.assert(

@@ -12,6 +12,7 @@ export type ConfigReading = { config: MonitorConfig } | { fault: string };
  */
 export function configReader(path: string): () => Promise<ConfigReading | null> {
   let last: Buffer | undefined;
+  let wasEmpty = true;
   return async () => {
     try {
       const bytes = await readFile(path).catch((error) => {
@@ -19,7 +20,10 @@ export function configReader(path: string): () => Promise<ConfigReading | null> 
         last = undefined;
         throw new ConfigError(`${path} cannot be read: ${error.message}`);
       });
-      if (last?.equals(bytes)) return null;
+      // An editor empties the file for a moment as it saves, and that must not become the last good config.
+      const isSaving = !bytes.length && !wasEmpty;
+      wasEmpty = !bytes.length;
+      if (isSaving || last?.equals(bytes)) return null;
       last = bytes;
       return { config: parseSection(bytes, path) };
     } catch (error) {
