@@ -7,8 +7,11 @@ import { createRegistry } from "../../packages/core/dist/index.js";
 import { slurm } from "../../packages/slurm/dist/index.js";
 
 /** @typedef {import("./plan.ts").Wish} Wish */
+/** @typedef {import("../../packages/client/dist/index.js").JobStatus} JobStatus */
 
 const PROGRAM = fileURLToPath(new URL("program.sh", import.meta.url));
+/** @type {import("./plan.ts").Plan} */
+const plan = JSON.parse(readFileSync("plan.json", "utf8"));
 
 process.on("disconnect", () => process.exit(1));
 const client = createClient({ registry: createRegistry([slurm]), home: "home", lostAfter: "20s" });
@@ -21,8 +24,7 @@ process.exit(0);
 
 /** @param {number} number */
 async function follow(number) {
-  /** @type {import("./plan.ts").Stage[]} */
-  const script = JSON.parse(readFileSync("plan.json", "utf8")).scripts[number];
+  const script = plan.scripts[number] ?? [];
   const notes = `client-${number}.json`;
   /** @type {{ done: number, ids: Record<string, string> }} */
   const { done, ids } = existsSync(notes) ? JSON.parse(readFileSync(notes, "utf8")) : { done: 0, ids: {} };
@@ -34,7 +36,7 @@ async function follow(number) {
       const found = wish.kind === "plain" && known.find((job) => job.name === wish.name);
       ids[wish.name] = (found || (await submit(wish, ids))).id;
     }
-    await tell(await client.wait(wishes.map((wish) => String(ids[wish.name]))));
+    await tell(await wait(wishes.map((wish) => String(ids[wish.name]))));
     writeFileSync(`${notes}.new`, JSON.stringify({ done: stage + 1, ids }));
     renameSync(`${notes}.new`, notes);
   }
@@ -53,7 +55,7 @@ function submit({ name, kind, failures, seconds, maxAttempts, edges }, ids) {
   const job = {
     name,
     cmd: ["bash", PROGRAM, name, ...[seconds, ...failures].map(String)],
-    time: "30m",
+    time: plan.time,
     ...after,
     ...(kind !== "plain" && { key: name }),
     ...(kind === "array" && { array: `0-${failures.length - 1}` }),
@@ -64,7 +66,26 @@ function submit({ name, kind, failures, seconds, maxAttempts, edges }, ids) {
   return kind === "map" ? client.map({ ...job, pack: 3 }, Object.keys(failures)) : client.submit(job);
 }
 
-/** @param {import("../../packages/client/dist/index.js").JobStatus[]} jobs */
+/**
+ * Slurm holds a job that it could not start because a forgotten one had its id. hpc then says to release it.
+ * @param {string[]} ids
+ */
+async function wait(ids) {
+  /** @type {JobStatus[]} */
+  let stuck = [];
+  const timer = setInterval(() => {
+    if (stuck.length) client.release(stuck.map(({ id }) => id)).catch(console.error);
+  }, 10_000);
+  const jobs = await client.wait(ids, {
+    onProgress(jobs) {
+      stuck = jobs.filter(({ remedy }) => remedy?.startsWith("Release it"));
+    },
+  });
+  clearInterval(timer);
+  return jobs;
+}
+
+/** @param {JobStatus[]} jobs */
 async function tell(jobs) {
   for (const job of jobs) {
     const ids = Array.from({ length: job.tasks?.total ?? 0 }, (_, task) => `${job.id}.${task}`);

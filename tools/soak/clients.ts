@@ -27,7 +27,8 @@ export async function runClient(place: Workplace, client: number, script: Stage[
       if (delay === undefined) return;
       timer = setTimeout(() => {
         isKilled = child.kill("SIGKILL");
-        addMark(place.folder, { kind: "kill", client, at: Date.now() / 1000 });
+        if (isKilled)
+          addMark(place.folder, { kind: "stop", what: "clients by SIGKILL", at: Date.now() / 1000 });
       }, delay);
     });
     const { failed, signal, stderr } = await child;

@@ -11,7 +11,7 @@ export type Mark =
   | { kind: "call"; command: string; job: string; from: number; to: number }
   /** By the soak. slurmctld was killed with the state of `savedAt` on disk. */
   | { kind: "crash"; savedAt: number; killedAt: number; backAt: number }
-  | { kind: "kill"; client: number; at: number };
+  | { kind: "stop"; what: string; at: number };
 
 export interface ToldTask {
   state: string;

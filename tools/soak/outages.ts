@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { execa } from "execa";
 import type { PrivateSlurm } from "../testing/private-slurm.ts";
 import type { Workplace } from "./clients.ts";
 import { addMark } from "./marks.ts";
@@ -12,11 +13,14 @@ export async function stageOutages(
   outages: Plan["outages"],
   stages: () => number,
 ): Promise<void> {
+  const note = (what: string) => addMark(folder, { kind: "stop", what, at: Date.now() / 1000 });
   for (const outage of outages) {
     while (stages() < outage.stages) await sleep(100, undefined, { signal });
     await sleep(outage.delay, undefined, { signal });
-    if (outage.accounting) await slurm.stopAccounting();
-    if (outage.controller) await slurm.stopController(outage.controller);
+    if (outage.controller === "SIGTERM") await finishLaunches(slurm, signal);
+    if (outage.accounting) await slurm.stopAccounting().then(() => note("slurmdbd"));
+    if (outage.controller)
+      await slurm.stopController(outage.controller).then(() => note(`slurmctld by ${outage.controller}`));
     const crash = outage.controller === "SIGKILL" && {
       savedAt: lastSave(slurm),
       killedAt: Date.now() / 1000,
@@ -25,6 +29,14 @@ export async function stageOutages(
     await slurm.resume();
     if (crash) addMark(folder, { kind: "crash", ...crash, backAt: Date.now() / 1000 });
   }
+}
+
+/** Even an orderly stop drops the starts that are on their way to a node. The restart opens the partition again. */
+async function finishLaunches({ env }: PrivateSlurm, signal: AbortSignal): Promise<void> {
+  const run = execa({ env, extendEnv: false });
+  await run`/usr/bin/scontrol update PartitionName=debug State=DOWN`;
+  while (!/Agent queue size: 0\s+Agent count: +0/.test((await run`/usr/bin/sdiag`).stdout))
+    await sleep(200, undefined, { signal });
 }
 
 /** The state file starts with the text PROTOCOL_VERSION, a NUL, two bytes of version, and the time in seconds. */

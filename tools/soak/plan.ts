@@ -33,6 +33,7 @@ export interface Outage {
 export interface Plan {
   /** One for each client. */
   scripts: Stage[][];
+  time: string;
   /** In turn, each `delay` ms after that many stages have begun, for `length` ms. */
   outages: (Outage & { stages: number; delay: number; length: number })[];
 }
@@ -43,6 +44,8 @@ interface Size {
   tasksPerStage: number;
   outages: Outage[];
   longestOutage: number;
+  /** Each job's time limit. A job whose end Slurm has forgotten holds its core until then. */
+  time: string;
 }
 
 const EVERY_OUTAGE: Outage[] = [
@@ -59,6 +62,7 @@ export const SIZES = {
     tasksPerStage: 16,
     outages: [...EVERY_OUTAGE, ...EVERY_OUTAGE],
     longestOutage: 15_000,
+    time: "2m",
   },
   short: {
     clients: 3,
@@ -66,6 +70,7 @@ export const SIZES = {
     tasksPerStage: 12,
     outages: [{ controller: "SIGTERM", accounting: true }],
     longestOutage: 1000,
+    time: "30m",
   },
 } satisfies Record<string, Size>;
 
@@ -101,7 +106,7 @@ export function makePlan(seed: number, size: Size): Plan {
     delay: dice.below(3000),
     length: dice.below(size.longestOutage),
   }));
-  return { scripts, outages };
+  return { scripts, time: size.time, outages };
 }
 
 export function wishesOf({ scripts }: Plan): Wish[] {

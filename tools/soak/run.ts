@@ -31,11 +31,7 @@ export async function soak(seed: number, size: keyof typeof SIZES, print: (line:
   const { faults, ends, harmed } = judge(wishes, marks);
   faults.unshift(...troubles);
 
-  const outages = plan.outages.flatMap(({ controller, accounting }) => [
-    ...(controller ? [`slurmctld by ${controller}`] : []),
-    ...(accounting ? ["slurmdbd"] : []),
-  ]);
-  print(`Stopped: ${ofKind(marks, "kill").length} clients by SIGKILL, ${tally(outages)}`);
+  print(`Stopped: ${tally(ofKind(marks, "stop").map(({ what }) => what))}`);
   print(`Tasks: ${tally(ends)}; ${ofKind(marks, "start").length} runs; ${harmed} lost an attempt`);
   print(`Calls: ${tally(ofKind(marks, "call").map(({ command }) => command))}`);
   for (const fault of faults.slice(0, 30)) print(`FAULT: ${fault}`);
@@ -62,8 +58,9 @@ async function play(plan: Plan, slurm: PrivateSlurm, folder: string): Promise<st
   ];
   const finish = async () => {
     await Promise.all(work);
-    // What is still queued could yet run a second time.
-    while (await queue()) await sleep(500, undefined, { signal: stop.signal });
+    // What Slurm can still start could yet run a second time.
+    while (/ RUNNING | PENDING (?!Dependency)/.test(await queue()))
+      await sleep(500, undefined, { signal: stop.signal });
     await audit(place);
   };
   try {
@@ -73,7 +70,6 @@ async function play(plan: Plan, slurm: PrivateSlurm, folder: string): Promise<st
     return [`${(error as Error).message}\nThe queue holds:\n${await queue().catch(String)}`];
   } finally {
     stop.abort();
-    await Promise.allSettled(work);
     cpSync(join(slurm.folder, "log"), join(folder, "slurm-logs"), { recursive: true });
   }
 }
