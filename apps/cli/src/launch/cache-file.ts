@@ -1,7 +1,19 @@
 // A cache file is a line of JSON that lists the parts, then the parts, then all that again: V8 would run
 // damaged code, and comparing two copies is quicker than loading Node's checksums.
 // It only saves time, so no trouble with it is ever reported.
-import * as fs from "node:fs";
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 
 type Parts = Map<string, Buffer>;
@@ -37,12 +49,12 @@ export function writeCache(path: string, stamp: string, make: () => Parts): void
   const draft = `${path}.${Math.random().toString(36).slice(2)}.tmp`;
   try {
     makeOwnFolder(dirname(path), 3);
-    fs.writeFileSync(draft, "", { mode: 0o600, flag: "wx" });
+    writeFileSync(draft, "", { mode: 0o600, flag: "wx" });
     try {
-      fs.writeFileSync(draft, pack(stamp, make()));
-      fs.renameSync(draft, path);
+      writeFileSync(draft, pack(stamp, make()));
+      renameSync(draft, path);
     } catch {
-      fs.unlinkSync(draft);
+      unlinkSync(draft);
     }
   } catch {}
 }
@@ -54,20 +66,20 @@ function pack(stamp: string, parts: Parts): Buffer {
 }
 
 function readPrivate(path: string): Buffer | null {
-  const file = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  const file = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
-    const { uid, mode } = fs.fstatSync(file);
-    return uid === process.geteuid?.() && !(mode & 0o022) ? fs.readFileSync(file) : null;
+    const { uid, mode } = fstatSync(file);
+    return uid === process.geteuid?.() && !(mode & 0o022) ? readFileSync(file) : null;
   } finally {
-    fs.closeSync(file);
+    closeSync(file);
   }
 }
 
 /** Makes at most `levels` folders, so never a home, and none in the home that `sudo` may have left set. */
 function makeOwnFolder(path: string, levels: number): void {
-  if (levels > 0 && !fs.existsSync(path)) {
+  if (levels > 0 && !existsSync(path)) {
     makeOwnFolder(dirname(path), levels - 1);
-    fs.mkdirSync(path, { mode: 0o700, recursive: true });
+    mkdirSync(path, { mode: 0o700, recursive: true });
   }
-  if (fs.statSync(path).uid !== process.geteuid?.()) throw new Error(`${path} is another user's.`);
+  if (statSync(path).uid !== process.geteuid?.()) throw new Error(`${path} is another user's.`);
 }
