@@ -9,8 +9,7 @@ export function countText(count: number | null): string {
 export function memoryShare(used: number | null, total: number): string {
   const power = Math.min(UNITS.length, Math.max(1, Math.floor(Math.log2(total / 2) / 10)));
   const size = 1024 ** power;
-  const digits = total < 10 * size ? 1 : 0;
-  const scaled = (bytes: number) => String(Number((bytes / size).toFixed(digits)));
+  const scaled = (bytes: number) => String(Number((bytes / size).toFixed(bytes < 10 * size ? 1 : 0)));
   return `${used === null ? "?" : scaled(used)}/${scaled(total)}${UNITS[power - 1]}`;
 }
 
