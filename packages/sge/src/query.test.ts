@@ -74,6 +74,11 @@ describe("the queue", () => {
     expect(jobs).toMatchObject([1, 4, 6, 8].map((taskIndex) => ({ taskIndex, name: "a<b&lt;" })));
   });
 
+  it("reads a name that XML forbids", async () => {
+    const rows = listing(row(7, "qw", "<full_job_name>a&b]]>\u001bc</full_job_name>"));
+    expect((await ask([rows, NO_DETAILS])).jobs).toMatchObject([{ name: "a&b]]>\u001bc" }]);
+  });
+
   it("takes a range of tasks for an id", async () => {
     const exchanges = [listing(row(7, "qw", "<tasks>1-4:1</tasks>")), NO_DETAILS];
     const { jobs } = await ask(exchanges, [{ schedulerJobId: "7.2-6:2" }]);

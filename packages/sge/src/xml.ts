@@ -17,7 +17,7 @@ const BARE_AMPERSAND = /&(?!(?:lt|gt|amp|quot|apos);)/g;
 export function parseXml(output: string, root: string): Element | null {
   const start = output.indexOf(`<${root}`);
   if (start < 0) return null;
-  const parser = new SaxesParser({ position: false, fragment: true });
+  const parser = new SaxesParser({ position: false, fragment: true, xmlns: false });
   const open: Element[] = [];
   let first: { element: Element; end: number } | undefined;
   let faultAt = Number.POSITIVE_INFINITY;
