@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { findLookalike } from "@hpc/core/script";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseJobSpec, slurm } from "./index.ts";
@@ -213,12 +214,14 @@ test("any job renders the same each time, and reads back with the same values", 
   const text = fc
     .string({ unit: character, maxLength: 12 })
     .filter((value) => /^\P{Cc}*$/u.test(value) && value.trim() !== "");
+  const identifier = text.filter((value) => !findLookalike(value));
   const path = text.map((value) => `x${value.replace(/[%\\]/g, "")}`);
   const count = fc.integer({ min: 1, max: 60_000 });
   const keys = fc.record(
     {
-      ...{ name: text, partition: text, account: text, qos: text, reservation: text, constraint: text },
-      ...{ dependency: text, cwd: path, stdout: path.map((value) => `${value}%j%%`), stderr: path },
+      ...{ partition: identifier, account: identifier, qos: identifier, reservation: identifier },
+      ...{ name: text, constraint: identifier },
+      ...{ dependency: identifier, cwd: path, stdout: path.map((value) => `${value}%j%%`), stderr: path },
       ...{ cpus: count, nodes: count, tasks: count, tasksPerNode: count, gpus: count },
       exclusive: fc.constant(true),
       inheritEnv: fc.boolean(),
