@@ -1,9 +1,14 @@
 import { readFileSync } from "node:fs";
-import { isTerminal, SpecError } from "@hpc/core";
 import { readTranscript, testScheduler } from "@hpc/testkit";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
+import {
+  checkDamagedAcceptance,
+  checkDamagedScript,
+  checkDamagedSurvey,
+  expectStillThere,
+} from "../../../tools/testing/damage-checks.ts";
 import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
 import { flux } from "./index.ts";
@@ -174,46 +179,16 @@ describe("damaged text", () => {
   });
 
   test("saved output is read or refused", () => {
-    const edits = Object.entries(files).map(([name, text]) =>
-      damaged(text).map((each) => ({ [name]: each })),
-    );
-    fc.assert(
-      fc.property(fc.oneof(...edits), (edit) => {
-        const { jobs = [] } = flux.readSurvey({ ...files, ...edit });
-        expect(jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-      }),
-      FUZZ,
-    );
+    checkDamagedSurvey(flux, files);
   });
 
   test("a reply that was an acceptance is no refusal", async () => {
-    await fc.assert(
-      fc.asyncProperty(damaged("ƒk3rySWT\n"), async (stdout) => {
-        const host = createStandInHost({ flux: () => ({ stdout }) });
-        expect((await flux.connect({ host }).submit({ script: "true" })).outcome).not.toBe("refused");
-      }),
-      FUZZ,
-    );
+    await checkDamagedAcceptance(flux, "flux", "ƒk3rySWT\n");
   });
 
   test("a script is read or refused", () => {
     const script =
       '# flux: -N2 -n8 -c2 -g1 -t 1.5e2m --urgency=20\n# flux: --signal=USR1@60s --output=\'o.{{id}}\' -x\n# flux: --setattr=a="""\n# flux: b\n# flux: """\n';
-    fc.assert(
-      fc.property(damaged(script), (text) => {
-        try {
-          flux.readDirectives(text);
-        } catch (error) {
-          expect(error).toBeInstanceOf(SpecError);
-        }
-      }),
-      FUZZ,
-    );
+    checkDamagedScript(flux, script);
   });
 });
-
-function expectStillThere(answer) {
-  if (answer.outcome === "unanswered") return;
-  expect(answer.jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-  expect(answer.jobs.length > 0 || answer.partial).toBeTruthy();
-}

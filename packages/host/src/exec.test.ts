@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Duration, type Host } from "@hpc/core";
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { HOSTS } from "../test/hosts.ts";
-import { createLocalHost, hasCommand, withTracing } from "./index.ts";
+import { createLocalHost, hasCommand, readEnvironment, withTracing } from "./index.ts";
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "hpc-exec-")));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -92,6 +92,11 @@ describe.each(HOSTS)("$name", ({ create }) => {
   test("hasCommand", async () => {
     const found = ["sh", "no-such-command", "sh; true"].map((name) => hasCommand(host, name));
     expect(await Promise.all(found)).toEqual([true, false, false]);
+  });
+
+  test("readEnvironment gives what a command inherits", async () => {
+    const { stdout } = await host.exec("printenv", ["PATH"]);
+    expect(`${(await readEnvironment(host)).PATH}\n`).toBe(stdout);
   });
 
   test("tracing tells of each command", async () => {

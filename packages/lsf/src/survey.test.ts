@@ -1,8 +1,13 @@
 import { readFileSync } from "node:fs";
-import { isTerminal, SpecError } from "@hpc/core";
 import { readTranscript, testScheduler } from "@hpc/testkit";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import {
+  checkDamagedAcceptance,
+  checkDamagedScript,
+  checkDamagedSurvey,
+  expectStillThere,
+} from "../../../tools/testing/damage-checks.ts";
 import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
 import { recorded } from "../fixtures/recorded.ts";
@@ -231,49 +236,19 @@ describe("damaged text", () => {
   });
 
   test("saved output is read or refused", () => {
-    const edits = Object.entries(files).map(([name, text]) =>
-      damaged(text).map((each) => ({ [name]: each })),
-    );
-    fc.assert(
-      fc.property(fc.oneof(...edits), (edit) => {
-        const { jobs = [] } = lsf.readSurvey({ ...files, ...edit });
-        expect(jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-      }),
-      FUZZ,
-    );
+    checkDamagedSurvey(lsf, files);
   });
 
   test("a reply that was an acceptance is no refusal", async () => {
-    await fc.assert(
-      fc.asyncProperty(damaged("Job <114> is submitted to default queue <normal>.\n"), async (stdout) => {
-        const host = createStandInHost({ bsub: () => ({ stdout }) });
-        expect((await lsf.connect({ host }).submit({ script: "true" })).outcome).not.toBe("refused");
-      }),
-      FUZZ,
-    );
+    await checkDamagedAcceptance(lsf, "bsub", "Job <114> is submitted to default queue <normal>.\n");
   });
 
   test("a script is read or refused", () => {
     const script =
       '#BSUB -J "a[1-9:2]%2" -n 4 -W 1:30 -sp 5\n#BSUB -R "span[ptile=2] rusage[mem=2GB]" -M 2GB\n#BSUB -gpu num=2:gmodel=T4 -wa USR1 -wt 5 -o o.%J -N\n# hpc keys: {"cpus":2,"array":"0-8:2"}\n';
-    fc.assert(
-      fc.property(damaged(script), (text) => {
-        try {
-          lsf.readDirectives(text);
-        } catch (error) {
-          expect(error).toBeInstanceOf(SpecError);
-        }
-      }),
-      FUZZ,
-    );
+    checkDamagedScript(lsf, script);
   });
 });
-
-function expectStillThere(answer) {
-  if (answer.outcome === "unanswered") return;
-  expect(answer.jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-  expect(answer.jobs.length > 0 || answer.partial).toBeTruthy();
-}
 
 test("bsub is not left to only check a request", async () => {
   const accepted = { stdout: "Job <1> is submitted to queue <a>.\n" };

@@ -1,10 +1,15 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { isTerminal, SpecError } from "@hpc/core";
 import { testScheduler } from "@hpc/testkit";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
+import {
+  checkDamagedAcceptance,
+  checkDamagedScript,
+  checkDamagedSurvey,
+  expectStillThere,
+} from "../../../tools/testing/damage-checks.ts";
 import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
 import { recordingsOf } from "../fixtures/recordings.ts";
@@ -311,46 +316,16 @@ describe("damaged text", () => {
   });
 
   test("saved output is read or refused", () => {
-    const edits = Object.entries(files).map(([name, text]) =>
-      damaged(text).map((each) => ({ [name]: each })),
-    );
-    fc.assert(
-      fc.property(fc.oneof(...edits), (edit) => {
-        const { jobs = [] } = pbs.readSurvey({ ...files, ...edit });
-        expect(jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-      }),
-      FUZZ,
-    );
+    checkDamagedSurvey(pbs, files);
   });
 
   test("a reply that was an acceptance is no refusal", async () => {
-    await fc.assert(
-      fc.asyncProperty(damaged("164.hpc-head-01\n"), async (stdout) => {
-        const host = createStandInHost({ qsub: () => ({ stdout }) });
-        expect((await pbs.connect({ host }).submit({ script: "true" })).outcome).not.toBe("refused");
-      }),
-      FUZZ,
-    );
+    await checkDamagedAcceptance(pbs, "qsub", "164.hpc-head-01\n");
   });
 
   test("a script is read or refused", () => {
     const script =
       "#PBS -l select=2:ncpus=8:mpiprocs=4:mem=4gb:ngpus=1,walltime=1:00:00\n#PBS -J 1-9:2 -p 5 -m ae -M a@b\n#PBS -v A=1 -o 'o.^array_index^' -W depend=afterok:1\n#PBS -l nodes=2:ppn=4,pmem=1gb\n";
-    fc.assert(
-      fc.property(damaged(script), (text) => {
-        try {
-          pbs.readDirectives(text);
-        } catch (error) {
-          expect(error).toBeInstanceOf(SpecError);
-        }
-      }),
-      FUZZ,
-    );
+    checkDamagedScript(pbs, script);
   });
 });
-
-function expectStillThere(answer) {
-  if (answer.outcome === "unanswered") return;
-  expect(answer.jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-  expect(answer.jobs.length > 0 || answer.partial).toBeTruthy();
-}

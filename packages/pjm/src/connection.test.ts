@@ -1,8 +1,13 @@
 import { readFileSync } from "node:fs";
-import { isTerminal, SpecError } from "@hpc/core";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
+import {
+  checkDamagedAcceptance,
+  checkDamagedScript,
+  checkDamagedSurvey,
+  expectStillThere,
+} from "../../../tools/testing/damage-checks.ts";
 import { damaged, FUZZ } from "../../../tools/testing/garble.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
 import { pjm } from "./index.ts";
@@ -237,46 +242,16 @@ describe("damaged text", () => {
   });
 
   it("saved output is read or refused", () => {
-    const edits = Object.entries(files).map(([name, text]) =>
-      damaged(text).map((each) => ({ [name]: each })),
-    );
-    fc.assert(
-      fc.property(fc.oneof(...edits), (edit) => {
-        const { jobs = [] } = pjm.readSurvey({ ...files, ...edit });
-        expect(jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-      }),
-      FUZZ,
-    );
+    checkDamagedSurvey(pjm, files);
   });
 
   it("a reply that was an acceptance is no refusal", async () => {
-    await fc.assert(
-      fc.asyncProperty(damaged("[INFO] PJM 0000 pjsub Job 112111 submitted.\n"), async (stdout) => {
-        const host = createStandInHost({ pjsub: () => ({ stdout }) });
-        expect((await pjm.connect({ host }).submit({ script: "true" })).outcome).not.toBe("refused");
-      }),
-      FUZZ,
-    );
+    await checkDamagedAcceptance(pjm, "pjsub", "[INFO] PJM 0000 pjsub Job 112111 submitted.\n");
   });
 
   it("a script is read or refused", () => {
     const script =
       "#PJM -L node=2x3:torus,elapse=1:00:00,node-mem=23Gi\n#PJM --mpi 'proc=8' -p 5 -m b,e\n#PJM --bulk --sparam 0-9 -o o.%j -x A=1 -jX\n";
-    fc.assert(
-      fc.property(damaged(script), (text) => {
-        try {
-          pjm.readDirectives(text);
-        } catch (error) {
-          expect(error).toBeInstanceOf(SpecError);
-        }
-      }),
-      FUZZ,
-    );
+    checkDamagedScript(pjm, script);
   });
 });
-
-function expectStillThere(answer) {
-  if (answer.outcome === "unanswered") return;
-  expect(answer.jobs.filter(({ state }) => isTerminal(state))).toEqual([]);
-  expect(answer.jobs.length > 0 || answer.partial).toBeTruthy();
-}
