@@ -35,7 +35,7 @@ export async function stageOutages(
 async function finishLaunches({ env }: PrivateSlurm, signal: AbortSignal): Promise<void> {
   const run = execa({ env, extendEnv: false });
   await run`/usr/bin/scontrol update PartitionName=debug State=DOWN`;
-  while (!/Agent queue size: 0\s+Agent count: +0/.test((await run`/usr/bin/sdiag`).stdout))
+  while (!/Agent queue size: +0\s+Agent count: +0/.test((await run`/usr/bin/sdiag`).stdout))
     await sleep(200, undefined, { signal });
 }
 
