@@ -43,7 +43,7 @@ const chunks = await Promise.all(
   outputFiles.map(async ({ path, text }) => ({ path, contents: await toFunction(text) })),
 );
 const digest = hash("sha256", JSON.stringify(chunks));
-const commands = readdirSync(join(here, "src/commands")).map((name) => basename(name, ".ts"));
+const commands = ["--help", ...readdirSync(join(here, "src/commands")).map((name) => basename(name, ".ts"))];
 const launchers = await Promise.all(
   Object.keys(PROGRAMS).map(async (name) => ({
     path: join(outdir, `${name}.js`),
@@ -88,7 +88,9 @@ async function toFunction(module) {
   });
   // What esbuild makes of `import(`, with a line break wherever it may put one.
   const lowered = /(?<=Promise\.\s*resolve\(\s*\)\.\s*then\(\s*\(\s*\)\s*=>\s*)__toESM\w*\(\s*require\(/g;
-  const body = code.replace(lowered, "(__import(");
+  // Chunks import only names from each other, so the second getter that this puts on each export is waste.
+  const marked = /(?<=module\.\s*exports=\s*)__toCommonJS(?=\(\s*stdin_exports\))/;
+  const body = code.replace(lowered, "(__import(").replace(marked, "");
   return `(function(module,require,__import,__importMetaUrl){"use strict";${body}})`;
 }
 

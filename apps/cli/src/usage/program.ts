@@ -38,10 +38,13 @@ const EXAMPLES = [
   "hpc run --help",
 ];
 
-type Dispatch = (definition: Definition, invocation: Invocation) => Promise<void>;
+export type Dispatch = (definition: Definition, invocation: Invocation) => Promise<void>;
 
-/** The parser for `args`. It throws a `CommanderError` once it has printed help or a complaint. */
-export function createProgram(args: readonly string[], dispatch: Dispatch): Command {
+/**
+ * The parser for `args`. It throws a `CommanderError` once it has printed help or a complaint.
+ * If `first`, the first word, is a command, the parser knows no other, and is quicker to make.
+ */
+export function createProgram(args: readonly string[], dispatch: Dispatch, first?: string): Command {
   const program = new Command("hpc")
     .description("Batch jobs that repair themselves, on any scheduler.")
     .enablePositionalOptions()
@@ -51,9 +54,12 @@ export function createProgram(args: readonly string[], dispatch: Dispatch): Comm
   addFlags(program, COMMON_FLAGS);
   program.version(manifest.version, "-V, --version", "print the version");
   program.addHelpText("after", examples(EXAMPLES));
+  const named = Object.values(COMMANDS)
+    .flat()
+    .find(({ name }) => name === first);
   for (const [heading, entries] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);
-    for (const entry of entries) addCommand(program, entry, args, dispatch);
+    for (const entry of entries) if (!named || entry === named) addCommand(program, entry, args, dispatch);
   }
   return program.helpCommand("help [command]", "show help for a command");
 }
