@@ -69,6 +69,24 @@ it("keeps a lost job from starting beside its retry", async () => {
   });
 });
 
+it("does not give a new job the end of a forgotten one that had its id", async () => {
+  const { clock, cluster, play } = createSite();
+  await play(async (client) => {
+    cluster.waiting = {};
+    await client.submit(job());
+    // Accounting can hold an end and nothing more, so not even the token.
+    const [old] = cluster.jobs;
+    old.token = undefined;
+    Object.assign(old.slots[0], { state: "FAILED", exitCode: 3, endedAt: clock.now });
+    await clock.sleep(15_000);
+    await client.list();
+    cluster.lastId--;
+    const handle = await client.submit(job());
+    cluster.waiting = undefined;
+    expect(await handle.wait()).toMatchObject({ schedulerJobId: old.id, state: "SUCCEEDED" });
+  });
+});
+
 it("serves twenty processes and thirty jobs with one query", async () => {
   const { clock, cluster, play, spawn } = createSite();
   await play(async (client) => {

@@ -66,15 +66,16 @@ export function answerFor(poll: Poll | null, record: JobRecord, batch: Batch): B
 
 function pickAnswer(poll: Poll, record: JobRecord, batch: Batch): BatchAnswer {
   const index = indexOf(poll);
-  const byId = (index.byId.get(batch.schedulerJobId ?? "") ?? []).filter((each) =>
-    isOurs(each, record, batch),
-  );
+  const asked = index.asked.has(questionKey(batch));
+  // An answer from before the submission can only be about an earlier job with the same id.
+  const namesakes = asked || record.attached ? index.byId.get(batch.schedulerJobId ?? "") : undefined;
+  const byId = (namesakes ?? []).filter((each) => isOurs(each, record, batch));
   const all = index.byToken.get(batch.token) ?? byId;
   const byIndex = new Map<number | undefined, Sighting>();
   for (const list of [byId, all]) for (const each of list) byIndex.set(each.taskIndex, each);
   return {
     askedAt: poll.askedAt,
-    asked: index.asked.has(questionKey(batch)),
+    asked,
     partial: poll.partial !== undefined,
     all,
     of(slot) {

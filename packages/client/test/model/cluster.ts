@@ -47,10 +47,10 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
     jobs,
     calls: { submit: 0, query: 0, cancel: 0 },
     strangersCancelled: 0,
+    lastId: 100,
     scheduler,
     forget,
   };
-  let lastId = 100;
 
   const isOver = (slot) => slot.endedAt !== undefined;
   const isListed = (job) =>
@@ -195,9 +195,9 @@ export function createCluster(clock: Clock, disk: Disk, habits: Habits = {}) {
       ? Array.from({ length: request.array.size }, (_, index) => slot(index))
       : [slot(undefined)];
     const after = (request.dependencies ?? []).map((each) => ({ ...each, slots: slotsAt(each) }));
-    jobs.push({ ...request, id: String(++lastId), submittedAt: clock.now, slots, after });
+    jobs.push({ ...request, id: String(++cluster.lastId), submittedAt: clock.now, slots, after });
     clock.after(clock.between(10, 8000), schedule);
-    return String(lastId);
+    return String(cluster.lastId);
   }
 
   function reports(queries) {
