@@ -23,11 +23,11 @@ export async function postJson(
     return { outcome: "failed", message: "https_proxy is not an http or https URL", temporary: true };
   let proxyStatus: number | undefined;
   try {
-    const agent = proxy ? new (await import("https-proxy-agent")).HttpsProxyAgent(proxy, { signal }) : false;
+    const route = proxy ? (await import("./tunnel.ts")).throughProxy(proxy, url, signal) : { agent: false };
     const request = url.protocol === "https:" ? (await import("node:https")).request : plainRequest;
     const headers = { "content-type": "application/json; charset=utf-8", "user-agent": "hpc" };
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      request(url, { method: "POST", headers, signal, agent }, resolve)
+      request(url, { method: "POST", headers, signal, ...route }, resolve)
         .on("proxyConnect", ({ statusCode }) => {
           proxyStatus = statusCode;
         })

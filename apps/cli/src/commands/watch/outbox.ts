@@ -18,7 +18,7 @@ export function createOutbox(channel: Channel | null) {
     if (delivery?.outcome === "delivered") return;
     hasFailed = true;
     if (!delivery || giveUp.signal.aborted) dropped++;
-    else warn(`A notification was not delivered. ${delivery.message}`);
+    else warn(`A notification was not delivered: ${delivery.message}.`);
     // Each of the rest would take as long to fail.
     if (isClosing) giveUp.abort();
   }
