@@ -6,8 +6,8 @@ import { groupBy } from "./totals.ts";
 
 /** `7_3`, `7.3`, `7[3]`, `7[3].server`, `7.2-6:2` and `7_[3-9,12]`. */
 const TASKS = /^(.+?)(?:[_.](\d+(?:-\d+(?::\d+)?)?)|_?\[(\d+(?:[-:,]\d+)*)\](?:\..*)?)$/;
-/** How `hpc queue` writes tasks. Of these forms, schedulers know only `7_3`. */
-const OUR_TASKS = /^(?!\d+_\d+$)(.+)_(?:\d+|\[[\d,:-]+\])$/;
+/** How `hpc queue` writes tasks, whatever the scheduler. */
+const OUR_TASKS = /^(.+)_(?:\d+|\[[\d,:-]+\])$/;
 
 /** Some tasks of an array. */
 interface NamedTasks {
@@ -31,9 +31,10 @@ export function parseTasks(id: string): NamedTasks | null {
   };
 }
 
-/** The id to ask the scheduler about: the array's, where it would not know this spelling of tasks. */
-export function idToAsk(id: string): string {
-  return OUR_TASKS.exec(id)?.[1] ?? id;
+/** A scheduler may not know our spelling of tasks, so it is asked about their array. `7_3` may be its own id too. */
+export function idsToAsk(id: string): string[] {
+  const [, arrayId] = OUR_TASKS.exec(id) ?? [];
+  return !arrayId ? [id] : /^\d+_\d+$/.test(id) ? [id, arrayId] : [arrayId];
 }
 
 /** The spellings of a job's id: as it is, and for `7.server` or `7[].server` the number alone. */

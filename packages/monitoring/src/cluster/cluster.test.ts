@@ -365,6 +365,14 @@ describe("a live cluster", () => {
     expect(await open().queue({ partition: "gpu,unused" })).toMatchObject([{ schedulerJobId: "8" }]);
   });
 
+  test("says so when a partition's jobs leave out those that name none", async () => {
+    const { open, toy } = toyCluster();
+    const onWarning = vi.fn();
+    toy.jobs = [waiting("1", { partition: undefined })];
+    expect(await open({ onWarning }).queue({ partition: "main" })).toEqual([]);
+    expect(onWarning.mock.calls).toEqual([[expect.stringContaining("name no partition (1)")]]);
+  });
+
   test("cancels just what is named or confirmed", async () => {
     const { open, calls } = toyCluster();
     const cluster = open();

@@ -1,5 +1,5 @@
 import { SpecError } from "@hpc/core";
-import { expandTasks, foldArrays } from "./arrays.ts";
+import { countTasks, expandTasks, foldArrays } from "./arrays.ts";
 import { choose, choosePartitions } from "./choices.ts";
 import { partitionsOf } from "./partitions.ts";
 import type { QueueEntry, Snapshot } from "./snapshot.ts";
@@ -31,6 +31,17 @@ export function matchingRows(snapshot: Snapshot, filter: QueueFilter): QueueEntr
       (!states || states.some((test) => test(job))) &&
       (!pattern || (job.name !== null && isLike([...job.name], pattern))),
   );
+}
+
+/** A sentence, if the filter's partition leaves out jobs that name none and so may yet run in it. */
+export function doubtOfPartition(snapshot: Snapshot, { partition, ...rest }: QueueFilter): string | null {
+  if (partition === undefined) return null;
+  const count = countTasks(
+    matchingRows(snapshot, rest).filter((job) => job.state === "QUEUED" && job.partition === null),
+  );
+  return count
+    ? `Waiting jobs that name no partition (${count}) are left out, though they may run in ${partition}.`
+    : null;
 }
 
 /** Whose jobs a filter asks for. Null is everyone's. */

@@ -1,7 +1,7 @@
 import { Duration, SchedulerError, type SurveyScope } from "@hpc/core";
 import { summarizeGpus } from "./gpus.ts";
 import { partitionsOf } from "./partitions.ts";
-import { selectJobs, userOf } from "./select-jobs.ts";
+import { doubtOfPartition, selectJobs, userOf } from "./select-jobs.ts";
 import { selectNodes } from "./select-nodes.ts";
 import type { Snapshot } from "./snapshot.ts";
 import type { ClusterOptions, ClusterView, QueueFilter } from "./view.ts";
@@ -29,7 +29,10 @@ export function createView(source: Source, { onWarning }: ClusterOptions): Clust
       look({}, Math.max(Duration.parse(maxAge).milliseconds, SHARED_MS)),
     async queue(filter = {}) {
       const snapshot = await look(scopeOf(userOf(filter, await source.me())));
-      return selectJobs(await withPartitions(snapshot, filter, source), filter);
+      const jobs = selectJobs(await withPartitions(snapshot, filter, source), filter);
+      const doubt = doubtOfPartition(snapshot, filter);
+      if (doubt) onWarning?.(doubt);
+      return jobs;
     },
     nodes: async (filter) => selectNodes(await look({ only: "nodes" }), filter),
     partitions: async () => (await look({})).partitions,

@@ -2,7 +2,7 @@ import type { Client, JobLocation } from "@hpc/client";
 import { type HistoryQuery, type MeasuredJob, SchedulerError } from "@hpc/core";
 import {
   findOwnJob,
-  idToAsk,
+  idsToAsk,
   indexJobs,
   isOwnName,
   jobsNamed,
@@ -52,7 +52,7 @@ export async function askHistory(site: JobSite, query: HistoryQuery) {
 
 async function findAll(site: JobSite, ids: readonly string[], brief: boolean) {
   const ask = async (some: readonly string[]) => {
-    const answer = await askHistory(site, { ids: [...new Set(some.map(idToAsk))], brief });
+    const answer = await askHistory(site, { ids: [...new Set(some.flatMap(idsToAsk))], brief });
     if (answer.outcome === "answered") return answer;
     throw new SchedulerError(answer.message);
   };
@@ -62,7 +62,7 @@ async function findAll(site: JobSite, ids: readonly string[], brief: boolean) {
   for (const id of ids) {
     let found = jobsNamed(id, byId);
     // Only the scheduler knows all its spellings, so an id that seems to be missing is asked about alone.
-    if (!found.length && id === idToAsk(id)) {
+    if (!found.length && idsToAsk(id).every((each) => each === id)) {
       const alone = ids.length === 1 ? jobs : (await ask([id])).jobs;
       found = alone.flatMap(({ schedulerJobId, taskIndex }) =>
         (byId.get(schedulerJobId) ?? []).filter((job) => job.taskIndex === taskIndex),

@@ -124,6 +124,8 @@ describe("usage", () => {
     await expect(measureUsage(client, { ids: ["7[].head_[8-9]"] })).rejects.toMatchObject({
       code: "NOT_FOUND",
     });
+    const plain = clientWith({ history: historyOf([0, 1].map((taskIndex) => record("8", { taskIndex }))) });
+    expect((await measureUsage(plain.client, { ids: ["8_1"] })).jobs).toMatchObject([{ taskIndex: 1 }]);
     await expect(measureUsage(client, { user: "a,b" })).rejects.toThrow("not a user's name");
   });
 

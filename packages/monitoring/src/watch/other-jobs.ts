@@ -3,7 +3,7 @@ import { isTerminal, type JobReport, SchedulerError } from "@hpc/core";
 import { selectJobs } from "../cluster/select-jobs.ts";
 import type { QueueEntry } from "../cluster/snapshot.ts";
 import { type Source, scopeOf } from "../cluster/views.ts";
-import { findOwnJob, idToAsk, indexJobs, jobsNamed } from "../names.ts";
+import { findOwnJob, idsToAsk, indexJobs, jobsNamed } from "../names.ts";
 import { answered } from "../site.ts";
 import { openLookout } from "./lookout.ts";
 import { LOST_AFTER_MS, type OtherJob, updateJob } from "./other-job.ts";
@@ -126,7 +126,9 @@ export class OtherJobs {
 
   async #query(ids: readonly string[]) {
     const site = await this.#client.site();
-    const asked = ids.map((id) => ({ schedulerJobId: idToAsk(id), since: this.jobs.get(id)?.since }));
+    const asked = ids.flatMap((id) =>
+      idsToAsk(id).map((schedulerJobId) => ({ schedulerJobId, since: this.jobs.get(id)?.since })),
+    );
     const { jobs, partial } = answered(site, await site.connection.query(asked));
     return { byId: indexJobs(jobs), partial };
   }

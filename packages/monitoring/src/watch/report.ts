@@ -3,7 +3,7 @@ import { countRanges, countTasks } from "../cluster/arrays.ts";
 import { choosePartitions } from "../cluster/choices.ts";
 import { summarizeGpus } from "../cluster/gpus.ts";
 import { countNodes } from "../cluster/nodes.ts";
-import { matchingRows } from "../cluster/select-jobs.ts";
+import { doubtOfPartition, matchingRows } from "../cluster/select-jobs.ts";
 import { selectNodes } from "../cluster/select-nodes.ts";
 import type { QueueEntry, Snapshot } from "../cluster/snapshot.ts";
 import type { ClusterReport, JobCounts, ReportSection } from "./api.ts";
@@ -38,7 +38,11 @@ export async function makeReport(
       (job.finishedAt ?? since) >= since &&
       (!partitions || job.partition?.split(",").some((name) => partitions.has(name))),
   );
-  const doubt = "problem" in history ? [`The jobs that ended are unknown. ${history.problem}`] : [];
+  const doubts = [
+    "problem" in history && `The jobs that ended are unknown. ${history.problem}`,
+    (has("jobs") || has("user")) &&
+      doubtOfPartition(snapshot, has("jobs") ? { allUsers: true, partition } : { user, partition }),
+  ];
 
   return {
     at: iso(now),
@@ -58,7 +62,7 @@ export async function makeReport(
         }
       : null,
     running: has("running") ? listRunning(jobs, maxJobs) : null,
-    warnings: [...snapshot.warnings, ...doubt],
+    warnings: [...snapshot.warnings, ...doubts.flatMap((doubt) => doubt || [])],
   };
 }
 
