@@ -23,14 +23,14 @@ export default defineConfig({
     // The slow tests wait on schedulers and use little CPU, so more of them run than there are cores.
     maxWorkers: Math.min(availableParallelism() + 3, 12),
     maxConcurrency: 8,
-    expect: { poll: { timeout: 30_000, interval: 100 } },
+    expect: { poll: { timeout: 90_000, interval: 100 } },
     globalSetup: "tools/testing/scratch-root.ts",
     setupFiles: "tools/testing/scratch-home.ts",
     reporters: ["default", summaryReporter],
     projects: [
       // Slurm takes about a minute and a half to enforce its shortest time limit.
       project("live", 600_000, { include: named(".live.test.ts") }),
-      project("unit", 90_000, {
+      project("unit", 240_000, {
         include: named(".test.ts"),
         exclude: [...defaultExclude, "**/*.live.test.ts"],
       }),

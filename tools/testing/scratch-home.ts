@@ -13,3 +13,5 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 const folder = mkdtempSync(join(inject("scratchRoot"), "file-"));
 process.env.HPC_HOME = join(folder, "home");
 process.env.HPC_CONFIG = join(folder, "config.yaml");
+// The command's compiled code is shared by all tests.
+process.env.XDG_CACHE_HOME = join(inject("scratchRoot"), "cache");

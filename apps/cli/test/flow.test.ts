@@ -25,7 +25,7 @@ test.concurrent("a killed waiter's run is resumed, its failure shown, and retrie
     "--wait",
   ];
   const waiter = hpc.start(args);
-  await expect.poll(() => existsSync(at("ran")), { timeout: 60_000 }).toBe(true);
+  await expect.poll(() => existsSync(at("ran"))).toBe(true);
   waiter.child.kill("SIGKILL");
   const id = (await waiter.done).stdout.trim();
   expect(id).toMatch(/^two-\d{8}-[a-z]{6}$/);

@@ -21,7 +21,7 @@ it("has follow-up jobs tell of a job and a run, and keeps the URL out of their f
   write("go", "");
 
   await expect
-    .poll(() => server.bodies.map(({ text }) => text).sort(), { timeout: 80_000 })
+    .poll(() => server.bodies.map(({ text }) => text).sort())
     .toEqual([
       expect.stringMatching(/^Job &lt;!channel&gt; .* succeeded$/),
       expect.stringMatching(/^Run flow-.* succeeded$/),

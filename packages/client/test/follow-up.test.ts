@@ -29,6 +29,6 @@ it("goes on for a library user who has left, with a callback from their module a
   writeFileSync(index, "Whatever opens this fails.");
   writeFileSync(`${folder}/go`, "");
   const marks = () => existsSync(`${folder}/marks`) && readFileSync(`${folder}/marks`, "utf8");
-  await expect.poll(marks, { timeout: 80_000 }).toBe("32\n16\nafter\n");
+  await expect.poll(marks).toBe("32\n16\nafter\n");
   expect(readFileSync(index, "utf8")).toBe("Whatever opens this fails.");
 });

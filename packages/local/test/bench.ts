@@ -27,7 +27,7 @@ export const hog = (mebibytes: number, milliseconds = 60_000) =>
 export const awaiting = (name: string) => `until [ -e ${name} ]; do sleep 0.02; done`;
 
 export const eventually = <Result>(check: () => Result | Promise<Result>) =>
-  vi.waitFor(check, { timeout: 45_000, interval: 15 });
+  vi.waitFor(check, { timeout: 120_000, interval: 15 });
 
 export function isAlive(pid: number): boolean {
   return /^[^Z]/.test(

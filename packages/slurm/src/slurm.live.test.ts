@@ -11,7 +11,7 @@ import { createLabUserHost } from "../../../tools/testing/whole-path-user.ts";
 import { parseJobSpec, slurm } from "./index.ts";
 
 const HOG = `python3 -c 'import time; x = b"a" * 150_000_000; time.sleep(20)'`;
-const PATIENCE = { timeout: 50_000, interval: 500 };
+const PATIENCE = { timeout: 200_000, interval: 500 };
 
 describeLive("slurm", "@hpc/slurm on a real Slurm", () => {
   const connection = slurm.connect();

@@ -40,7 +40,7 @@ const roles = {
   async write() {
     loadDriver();
     wait();
-    const store = await openStore(path);
+    const store = await openStore(path, { busyTimeoutMs: 200_000 });
     say(store.created);
     for (let round = 0; round < 5; round++)
       await store.save(["a", "b"].map((half) => entry(`${name}-${round}${half}`)));

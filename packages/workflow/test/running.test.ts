@@ -284,7 +284,7 @@ test.concurrent("a run tells of each of its ends once, and not of its steps", as
   };
   const run = await start({ steps: { a: { shell: "test -e mended" } } }, more);
   await run.wait();
-  await expect.poll(() => events, { timeout: 80_000 }).toEqual(["run.failed"]);
+  await expect.poll(() => events).toEqual(["run.failed"]);
 
   write("mended", "");
   const again = await openRun(run.id, { ...site, ...more, unattended: false });
@@ -292,6 +292,6 @@ test.concurrent("a run tells of each of its ends once, and not of its steps", as
   await again.retry();
   await again.wait();
   await again.status();
-  await expect.poll(() => events, { timeout: 80_000 }).toEqual(["run.failed", "run.succeeded"]);
+  await expect.poll(() => events).toEqual(["run.failed", "run.succeeded"]);
   expect(read("run/.hpc-flow/1/run.json")).toMatch(/^(?!.*s3cr3t).*"notify"/);
 });
