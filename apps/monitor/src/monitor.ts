@@ -89,7 +89,10 @@ export async function openMonitor(origin: Origin, options: MonitorOptions): Prom
   }
 
   return {
-    snapshot: () => source.snapshot(0),
+    async snapshot() {
+      const { departures: _, ...snapshot } = await source.snapshot(0);
+      return snapshot;
+    },
     async print(width) {
       await prepare();
       await load(state.view !== "jobs");

@@ -1,17 +1,18 @@
-import type { Snapshot } from "@hpc/monitoring";
 import type { ConfigReading } from "./config/file.ts";
 import type { MonitorConfig } from "./config/schema.ts";
 import { type Event, reduce } from "./control/reduce.ts";
 import { repeat } from "./control/repeat.ts";
 import { wantedDetails } from "./control/wanted.ts";
 import type { Order, State } from "./model/state.ts";
-import type { Source, Work } from "./sources/source.ts";
+import type { Sight, Source, Work } from "./sources/source.ts";
 import type { Screen, ScreenEvents } from "./terminal/screen.ts";
 import { draw } from "./views/draw.ts";
 
 const SECOND = 1000;
 /** A cursor that only passes over a job fetches nothing of it. */
 const SETTLE_MS = 80;
+/** Longer than the gap between two keys of a word. */
+const PAUSE_MS = 250;
 
 const DONE = { cancel: "Cancelled", retry: "Retried" };
 
@@ -21,7 +22,7 @@ export interface Session {
   refreshMs: number;
   openScreen(events: ScreenEvents): Screen;
   readConfig(): Promise<ConfigReading | null>;
-  record?(settings: MonitorConfig["replay"], snapshot: Snapshot, work: Work): Promise<void>;
+  record?(settings: MonitorConfig["replay"], snapshot: Sight, work: Work): Promise<void>;
   /** Tells of an order that failed after the user had quit. */
   onLateFailure(message: string): void;
   /** Is given the function that shows a warning. */
@@ -34,6 +35,7 @@ export async function runSession(session: Session): Promise<number> {
   const orders = new Set<Promise<unknown>>();
   let { state } = session;
   let [isDrawn, isOver] = [true, false];
+  let pause: NodeJS.Timeout | undefined;
   let end: (status: number) => void;
   let crash: (error: unknown) => void;
   const ended = new Promise<number>((resolve, reject) => {
@@ -47,7 +49,11 @@ export async function runSession(session: Session): Promise<number> {
       if (effect?.kind === "quit") end(0);
       if (effect?.kind === "act") carryOut(effect);
       if (frameOf(before) !== frameOf(after)) loops.snapshot.wake();
-      if (frameOf(before) !== frameOf(after) || before.jobs.all !== after.jobs.all) loops.work.wake();
+      if (frameOf(before) !== frameOf(after) || wantsOtherWork(before, after)) loops.work.wake();
+      if (event.type === "key" || event.type === "paste") {
+        clearTimeout(pause);
+        if (after.lag) pause = setTimeout(() => dispatch({ type: "pause" }), PAUSE_MS);
+      }
       if (requestOf(before) !== requestOf(after)) loops.details.wake(SETTLE_MS);
       // Keys that come faster than the screen can follow are drawn as one.
       if (isDrawn) setImmediate(show);
@@ -96,7 +102,10 @@ export async function runSession(session: Session): Promise<number> {
       faultOf("snapshot"),
     ),
     work: repeat(
-      async () => dispatch({ type: "work", work: await source.work(state.jobs.all, frameOf(state)) }),
+      async () => {
+        const { all, query } = state.jobs;
+        dispatch({ type: "work", work: await source.work(all, frameOf(state), query.unfolded) });
+      },
       refreshMs,
       faultOf("work"),
     ),
@@ -130,6 +139,7 @@ export async function runSession(session: Session): Promise<number> {
   } finally {
     for (const loop of Object.values(loops)) loop.stop();
     for (const timer of timers) clearInterval(timer);
+    clearTimeout(pause);
     screen.close();
     isOver = true;
     // A cancellation that was confirmed is seen through.
@@ -139,6 +149,10 @@ export async function runSession(session: Session): Promise<number> {
 
 function frameOf({ replay }: State): number {
   return replay?.frame ?? 0;
+}
+
+function wantsOtherWork({ jobs: before }: State, { jobs: after }: State): boolean {
+  return before.all !== after.all || before.query.unfolded !== after.query.unfolded;
 }
 
 function requestOf(state: State): string {

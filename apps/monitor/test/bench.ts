@@ -16,7 +16,14 @@ const SCENES = {
   map: ["3", "down j l $ G k 0 g"],
   "map, transposed": ["3 t", "down j G k g"],
   "map, switching looks": ["3", "t t m m r r r F F"],
-  "nodes, switching order": ["2", "s s s s s s S S"],
+} as const;
+
+/** Keys that each start a new order, filter or search. */
+const QUERIES = {
+  "filtering nodes": ["2 f", "g p u 1"],
+  "sorting nodes": ["2", "s s s s"],
+  "sorting jobs": ["1 u", "s s"],
+  "searching jobs": ["1 u /", "j o b 1"],
 } as const;
 
 // First, so that the large cluster is no part of the heap.
@@ -32,13 +39,13 @@ for (const [name, [lead, keys]] of Object.entries(SCENES)) {
   const [few, many] = [timeKeys(small.state, lead, keys), timeKeys(large.state, lead, keys)];
   console.log(`  ${name}: ${ms(many)} against ${ms(few)}, ${(many / few).toFixed(2)}x`);
 }
-const once = (lead: string, key: string) => {
-  const state = after(large.state, lead);
-  return ms(timed(() => after(state, key)));
-};
-console.log(
-  `  keys that read every row of the large cluster: filter nodes ${once("2 f", "g")}, sort jobs ${once("1 u s", "s")}, search jobs ${once("1 u /", "n")}`,
-);
+for (const [name, [lead, keys]] of Object.entries(QUERIES)) {
+  timeQuery(small.state, lead, keys);
+  const [few, many] = [timeQuery(small.state, lead, keys), timeQuery(large.state, lead, keys)];
+  console.log(
+    `  ${name}: ${ms(many.key)} against ${ms(few.key)}, ${(many.key / few.key).toFixed(2)}x; the large cluster's rows follow in ${ms(many.rows)}, once typing pauses`,
+  );
+}
 console.log(`  taking in a snapshot: ${ms(large.intake)} against ${ms(small.intake)}`);
 console.log(memory);
 
@@ -56,12 +63,37 @@ async function loaded(nodes: number, jobs: number) {
 
 /** The mean of the keys in the best round, as collecting garbage only ever adds time. */
 function timeKeys(first: State, lead: string, keys: string): number {
-  const state = after(after(first, lead), keys);
+  const state = after(paused(after(first, lead)), keys);
   const times = Array.from(
     { length: ROUNDS },
     () => timed(() => after(state, keys)) / keys.split(" ").length,
   );
   return Math.min(...times);
+}
+
+/** Each round starts from rows that are new to the monitor, so that it remembers no order or filter. */
+function timeQuery(first: State, lead: string, keys: string) {
+  const rounds = Array.from({ length: 3 }, () => {
+    const { snapshot, work } = first;
+    const fresh = {
+      ...first,
+      work: work && { ...work },
+      snapshot: snapshot && { ...snapshot, nodes: [...snapshot.nodes] },
+    };
+    let state = paused(after(fresh, lead));
+    const key = timed(() => {
+      state = after(state, keys);
+    });
+    return { key: key / keys.split(" ").length, rows: timed(() => paused(state)) };
+  });
+  return {
+    key: Math.min(...rounds.map(({ key }) => key)),
+    rows: Math.min(...rounds.map(({ rows }) => rows)),
+  };
+}
+
+function paused(state: State): State {
+  return shown(state, { type: "pause" });
 }
 
 async function memoryOverRefreshes(): Promise<string> {

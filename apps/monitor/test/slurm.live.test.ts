@@ -45,5 +45,8 @@ describeLive("slurm", "the monitor", () => {
     await shell.shows(/-b +● running.*^ working/ms, START_MS);
     hpc.write("gate", "");
     await shell.shows(/-b +✓ succeeded/, START_MS);
+    // Without accounting, Slurm may have forgotten it before the monitor asks.
+    shell.press("/", "BSpace", "a", "Enter");
+    await shell.shows(/-a +(- cancelled|\? ended)/);
   });
 });

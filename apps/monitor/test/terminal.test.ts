@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { createScratch, untilExists } from "../../cli/test/harness.ts";
 import { openShell, RESTORED } from "./terminal.ts";
 
-const SLOW_MS = 240_000;
+const SLOW_MS = 400_000;
 
 test(
-  "keys, resizing, an edit of the config, Ctrl-Z and quitting",
+  "keys, resizing, an edit of the config, Ctrl-Z, quitting and a crash",
   async () => {
     const hpc = createScratch();
     const edit = (text) => renameSync(hpc.write("draft", text), hpc.config);
@@ -15,8 +15,8 @@ test(
     shell.monitor("--demo");
     await shell.shows(/\[1 Jobs\].*DEMO.*▌k3v9x2ab.*images\/s/s);
     expect(shell.painted()).toContain("38;5;");
-    shell.press("Down", "c");
-    await shell.shows(/Cancel job p7m2c4de \(sweep-lr\)\?/);
+    shell.press("/", "sweep", "Enter", "c");
+    await shell.shows(/Cancel \d+ tasks of job p7m2c4de \(sweep-lr\)\?/);
     shell.press("y");
     await shell.shows(/sweep-lr +- cancelled/);
     shell.press("3", "?");
@@ -37,6 +37,17 @@ test(
     await shell.shows(/\[3 Map\]/);
     shell.press("q");
     expect(await shell.leftovers()).toBe(`0 ${RESTORED}`);
+
+    edit("");
+    hpc.write(
+      "crash.cjs",
+      `process.stdin.on("keypress", () => setImmediate(() => { throw new Error("staged"); }));`,
+    );
+    shell.type('"$NODE" -r ./crash.cjs "$MONITOR" --demo');
+    await shell.shows(/\[1 Jobs\]/);
+    shell.press("x");
+    await shell.shows(/staged/);
+    expect(await shell.leftovers()).toMatch(new RegExp(`^[1-9]\\d* ${RESTORED}$`));
   },
   SLOW_MS,
 );

@@ -6,7 +6,9 @@ import fc from "fast-check";
 import { describe, expect, inject, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
 import { configReader } from "../src/config/file.ts";
+import { wantedDetails } from "../src/control/wanted.ts";
 import { demoSource } from "../src/sources/demo/demo.ts";
+import { departureKeeper } from "../src/sources/live/departures.ts";
 import { paint } from "../src/terminal/paint.ts";
 import { plainText } from "../src/text/line.ts";
 import { logLines } from "../src/text/log.ts";
@@ -22,7 +24,7 @@ describe("jobs", () => {
     expect(text).toMatch(/train-resnet +● running +gpu +━+─+ 2h18m\/4h +try 3: OOM, timeout/);
     expect(text).toMatch(/finetune +○ queued +gpu +starts in 1m30s +It waits for GPUs/);
     expect(text).toMatch(/sweep-lr +● running +cpu +■+×□·+ 240\/400 +2 failed · 12 running/);
-    expect(text).toMatch(/▾ downscale.*\n.*├ prepare.*\n.*├ regrid.*\n.*└ merge/);
+    expect(text).toMatch(/▾ downscale.*\n.*├ prepare.*\n.*├ ▸ regrid.*\n.*└ merge/);
     expect(text).toMatch(/jupyter +● running.* on cn31/);
     expect(text.match(/md-equilibrate/g)).toHaveLength(1);
     expect(text).toMatch(/attempts +1 ✗ out of memory.*\n.*→ bump_mem/);
@@ -58,6 +60,76 @@ describe("jobs", () => {
     expect(screen.cursor()).toContain("job2");
     expect(screen.press("u", "G", "c").text()).toContain("3 is not your job");
     expect(screen.press("q").effects.slice(1)).toEqual([{ kind: "quit" }]);
+  });
+
+  test("an array unfolds to its tasks, the failed first, and a task can be chosen", async () => {
+    const screen = await demoScreen({ height: 40 });
+    screen.press("/", ..."sweep", "enter", "c");
+    expect(screen.text()).toContain("Cancel 160 tasks of job p7m2c4de");
+    screen.press("n", "right");
+    const work = await demoSource(1, () => NOON).work(false, 0, screen.state.jobs.query.unfolded);
+    expect(screen.send({ type: "work", work }).text()).toMatch(
+      /▾ sweep-lr.*\n +├ task 17 +✗ failed.* exit 1.*\n +├ task 130 .*\n +├ task 240 +● running/,
+    );
+    expect(wantedDetails(screen.press("down").state).target).toEqual({ kind: "job", id: "p7m2c4de.17" });
+    expect(screen.press("r").text()).toContain("Retry task 17 of job p7m2c4de");
+    expect(screen.press("n", "left").cursor()).toContain("▸ sweep-lr");
+  });
+
+  test("tasks of an array from outside hpc are cancelled by the scheduler's names", () => {
+    const waiting = job(7, "me", [], { taskRanges: [{ first: 2, last: 9, step: 1 }] });
+    const snapshot = snapshotOf([], [job(7, "me", [{ name: "n1" }], { taskIndex: 1 }), waiting]);
+    const { effects } = createScreen({ snapshot }).press("right", "down", "c", "y", "down", "c", "y");
+    expect(effects.map(({ target }) => target.id)).toEqual(["7_1", "7_[2-9]"]);
+  });
+
+  test("a job from outside hpc stays for an hour when it ends, and no success is guessed", async () => {
+    const end = (id, state, rest) => ({ schedulerJobId: id, state, taskIndex: null, ...rest });
+    const ends = [
+      end("1", "FAILED", { cause: "EXIT_CODE", exitCode: 3 }),
+      end("3", "SUCCEEDED", { taskIndex: 0 }),
+    ];
+    const asked = [];
+    const keep = departureKeeper(
+      async (jobs) => {
+        asked.push(jobs.map(({ schedulerJobId }) => schedulerJobId).join());
+        return { ends, isPartial: true };
+      },
+      ({ schedulerJobId }) => schedulerJobId === "4",
+    );
+    const jobs = [1, 2, 3, 4].map((id) => job(id, "me", [], id === 3 ? { taskIndex: 0 } : {}));
+    const screen = createScreen({ snapshot: await keep(snapshotOf([], [...jobs, job(5, "other", [])])) });
+    const after = async (seconds) => {
+      const snapshot = await keep({ ...snapshotOf([]), takenAt: new Date(NOON + seconds * 1000).toJSON() });
+      return screen.send({ type: "snapshot", snapshot }).printed().slice(3).join("\n");
+    };
+    expect(await after(10)).toMatch(
+      /^1 +job1 +✗ failed +exit 3.*\n2 .*\? ended +state unknown.*\n3 .*\? ended.*$/,
+    );
+    ends.push(end("2", "SUCCEEDED"));
+    expect(await after(20)).toMatch(/job2 +✓ succeeded/);
+    expect(await after(600)).toMatch(/job3 +\? ended/);
+    expect([await after(4000), asked]).toEqual(["", ["1,2,3", "2,3"]]);
+  });
+
+  test("hpc's follow-up jobs are counted, and listed only when stuck or among everyone's", () => {
+    const jobs = [
+      job(1, "me", [], { name: "hpc-follow-up-k3v9" }),
+      job(2, "me", [], { name: "hpc-flow-x", remedy: "Cancel it." }),
+    ];
+    const screen = createScreen({ snapshot: snapshotOf([], jobs), width: 120 });
+    expect(screen.printed().join("\n")).toMatch(/1 queued {2}\+ 1 follow-up\n.*\n2 +hpc-flow-x.*$/);
+    expect(screen.press("u").text()).toContain("hpc-follow-up-k3v9");
+  });
+
+  test("on a large cluster a search is echoed at once, and applied at a pause or before a row is acted on", () => {
+    const jobs = Array.from({ length: 5000 }, (_, at) => job(at, at < 3 ? "me" : "other", []));
+    const screen = createScreen({ snapshot: snapshotOf([], jobs) });
+    expect(screen.press("/", ..."job1").text()).toMatch(/job0.*Search: job1/s);
+    expect(screen.send({ type: "pause" }).text()).not.toContain("job0");
+    screen.press("backspace", "2", "enter", "c", "y");
+    expect(screen.effects).toMatchObject([{ target: { id: "2" } }]);
+    expect(screen.press("escape").send({ type: "pause" }).text()).toMatch(/job0.*\n.*job1.*\n▌2 /);
   });
 
   test("an outage keeps the data and shows its age, until there is an answer", async () => {
@@ -290,6 +362,7 @@ test("whatever the names, keys and size, the screen is filled exactly and holds 
     "escape",
     "down",
     "right",
+    "left",
     "pagedown",
     "tab",
   );

@@ -2,7 +2,9 @@ import { GROUP_OF, JOB_SORTS, type JobQuery, SHOWN } from "../model/job-list.ts"
 import type { JobRow } from "../model/job-rows.ts";
 import { nextOf } from "../model/order.ts";
 import type { JobsState, Order, State } from "../model/state.ts";
+import { isArray } from "../model/task-rows.ts";
 import { clamp } from "../text/numbers.ts";
+import { counted } from "../text/phrases.ts";
 import { jobsLayout, mostScroll } from "../views/jobs.ts";
 import { settle } from "../views/list.ts";
 import { movement } from "./movement.ts";
@@ -19,13 +21,11 @@ export const JOBS_KEYS: readonly Binding[] = [
     label: "Esc",
     help: "go back, or drop the search and filter",
     hint: (state) => !isListShown(state) && "back",
-    run: (state) =>
-      isListShown(state)
-        ? keepingRow(state, withQuery(state, { search: "", show: "any", focus: null }))
-        : withJobs(state, { layout: "split", scroll: 0 }),
+    run: (state) => (isListShown(state) ? widened(state) : withJobs(state, { layout: "split", scroll: 0 })),
   },
   {
     keys: ["enter"],
+    needsRow: true,
     label: "Enter",
     help: "open the details, and measure usage",
     hint: (state) => isListShown(state) && "details",
@@ -33,6 +33,7 @@ export const JOBS_KEYS: readonly Binding[] = [
   },
   {
     keys: ["l"],
+    needsRow: true,
     help: "open the log",
     hint: (state) => state.jobs.layout !== "log" && "log",
     run: (state) => toggled(state, "log"),
@@ -42,6 +43,17 @@ export const JOBS_KEYS: readonly Binding[] = [
     help: "switch between stdout and stderr",
     hint: (state) => !isListShown(state) && otherStream(state),
     run: (state) => ({ ...withJobs(state, { stream: otherStream(state), scroll: 0 }), details: null }),
+  },
+  {
+    keys: ["left", "right"],
+    label: "← →",
+    help: "fold or unfold an array or a run",
+    hint(state) {
+      const { row, isOpen } = jobsLayout(state);
+      return !isOpen && row !== undefined && isArray(row) && "tasks";
+    },
+    needsRow: true,
+    run: (state, key) => fold(state, key === "left"),
   },
   { keys: ["d"], help: "hide or show the pane below the list", run: (state) => toggled(state, "list") },
   {
@@ -55,12 +67,14 @@ export const JOBS_KEYS: readonly Binding[] = [
   },
   {
     keys: ["c"],
+    needsRow: true,
     help: "cancel, after a question",
     hint: changing("cancel"),
     run: (state) => ask(state, "cancel"),
   },
   {
     keys: ["r"],
+    needsRow: true,
     help: "retry what failed, after a question",
     hint: changing("retry"),
     run: (state) => ask(state, "retry"),
@@ -92,12 +106,6 @@ export const JOBS_KEYS: readonly Binding[] = [
     hint: (state) => isListShown(state) && "everyone",
     run: (state) => withQuery(state, { everyone: !state.jobs.query.everyone }),
   },
-  {
-    keys: ["left", "right"],
-    label: "← →",
-    help: "fold or unfold a run",
-    run: (state, key) => fold(state, key === "left"),
-  },
 ];
 
 export function withQuery(state: State, change: Partial<JobQuery>): State {
@@ -113,6 +121,11 @@ export function keepingRow(before: State, after: State): State {
   const cursor = list.rows.findIndex((row) => row.key === key);
   if (cursor < 0) return isOpen ? withJobs(after, { layout: "split", scroll: 0 }) : after;
   return withJobs(after, settle({ cursor, top: after.jobs.top }, list.rows.length, height));
+}
+
+function widened(state: State): State {
+  const after = keepingRow(state, withQuery(state, { search: "", show: "any", focus: null }));
+  return { ...after, lag: after.lag && { ...after.lag, keepsRow: true } };
 }
 
 function withJobs(state: State, change: Partial<JobsState>): State {
@@ -141,12 +154,23 @@ function otherStream({ jobs }: State) {
 
 function fold(state: State, isFolded: boolean): State {
   const { row, list, isOpen } = jobsLayout(state);
-  if (!row?.run || isOpen) return state;
+  if (!row || isOpen) return state;
+  const { query } = state.jobs;
+  const array = row.task?.array ?? row;
+  if (isArray(array) && query.unfolded.has(array.id) === isFolded) {
+    const unfolded = withMember(query.unfolded, array.id, !isFolded);
+    const cursor = list.rows.findIndex(({ key }) => key === array.key);
+    return withJobs(state, { query: { ...query, unfolded }, cursor });
+  }
+  if (!row.run) return state;
   const cursor = list.rows.findIndex(({ run }) => run === row.run);
   const key = list.rows[cursor]?.key as string;
-  const folded = new Set(state.jobs.query.folded);
-  folded[isFolded ? "add" : "delete"](key);
-  return withJobs(state, { query: { ...state.jobs.query, folded }, ...(isFolded && { cursor }) });
+  const folded = withMember(query.folded, key, isFolded);
+  return withJobs(state, { query: { ...query, folded }, ...(isFolded && { cursor }) });
+}
+
+function withMember(set: ReadonlySet<string>, member: string, isIn: boolean): Set<string> {
+  return new Set(isIn ? [...set, member] : [...set].filter((each) => each !== member));
 }
 
 function changing(action: Order["action"]) {
@@ -162,17 +186,23 @@ function ask(state: State, action: Order["action"]): State {
   if (!row) return state;
   const problem = refusal(state, row, action);
   if (problem) return withNotice(state, problem, true);
-  const label = row.step
-    ? `step ${row.name} of ${row.target.id}`
-    : `${row.run ? "run" : "job"} ${row.id} (${row.name})`;
-  const question = `${action === "cancel" ? "Cancel" : "Retry"} ${label}?`;
+  const label = labelOf(row);
+  const { total = 0, succeeded = 0, failed = 0 } = (isArray(row) && row.progress) || {};
+  const tasks = action === "cancel" ? total - succeeded - failed : failed;
+  const question = `${action === "cancel" ? "Cancel" : "Retry"} ${tasks ? `${counted(tasks, "task")} of ` : ""}${label}?`;
   return { ...state, dialog: { kind: "confirm", question, order: { action, target: row.target, label } } };
+}
+
+function labelOf({ id, name, run, step, task, target }: JobRow): string {
+  if (task) return `${name} of ${labelOf(task.array)}`;
+  return step ? `step ${name} of ${target.id}` : `${run ? "run" : "job"} ${id} (${name})`;
 }
 
 function refusal({ source, snapshot }: State, row: JobRow, action: Order["action"]): string | null {
   const group = GROUP_OF[row.state];
   if (source === "saved" || source === "replay") return "This is the past, so nothing can be changed.";
   if (row.target.kind === "listed" && row.user !== snapshot?.user) return `${row.id} is not your job.`;
+  if (row.task?.array.step) return `Its run keeps track of it, so ${action} the step ${row.task.array.name}.`;
   if (action === "cancel")
     return group === "running" || group === "queued" ? null : `${row.name} has ended already.`;
   if (row.target.kind === "listed")

@@ -16,6 +16,8 @@ export interface Binding {
   help: string;
   /** Its words in the footer. Those that come first are the last to be left out. */
   hint?: string | ((state: State) => string | false);
+  /** It acts on the row under the cursor, so the rows must first follow all that was typed before it. */
+  needsRow?: boolean;
   run(state: State, key: string): State | Outcome;
 }
 

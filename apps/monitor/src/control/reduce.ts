@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Snapshot } from "@hpc/monitoring";
 import type { ConfigReading } from "../config/file.ts";
 import { assignBadges } from "../model/badges.ts";
 import { censusOf } from "../model/census.ts";
 import type { State } from "../model/state.ts";
-import type { Details, Work } from "../sources/source.ts";
+import type { Details, Sight, Work } from "../sources/source.ts";
 import type { Size } from "../terminal/screen.ts";
 import { bindingsOf } from "./bindings.ts";
 import { answer, typed } from "./dialogs.ts";
 import { keepingRow } from "./jobs-keys.ts";
+import { caughtUp, lagging } from "./lag.ts";
 import { type Outcome, withNotice } from "./outcome.ts";
 
 /** How many ticks a notice stays for. */
@@ -17,12 +17,14 @@ const NOTICE_TICKS = 8;
 export type Event =
   | { type: "key"; key: string }
   | { type: "paste"; text: string }
+  /** The typing has paused. */
+  | { type: "pause" }
   | { type: "resize"; size: Size }
   /** Once a second. */
   | { type: "tick"; now: number }
   /** It is time for a replay's next frame. */
   | { type: "play" }
-  | { type: "snapshot"; snapshot: Snapshot }
+  | { type: "snapshot"; snapshot: Sight }
   | { type: "work"; work: Work }
   | { type: "details"; key: string; details: Details }
   | { type: "config"; reading: ConfigReading }
@@ -38,12 +40,15 @@ export function reduce(state: State, event: Event): Outcome {
 
 function press(before: State, key: string): Outcome {
   const state = { ...before, notice: null };
-  if (state.dialog) return answer(state, state.dialog, key);
+  const { dialog } = state;
+  if (dialog) return lagging(state, (each) => answer(each, dialog, key));
   const binding = Object.values(bindingsOf(state))
     .flat()
     .find(({ keys }) => keys.includes(key));
-  const result = binding?.run(state, key) ?? state;
-  return "state" in result ? result : { state: result };
+  return lagging(binding?.needsRow ? caughtUp(state) : state, (each) => {
+    const result = binding?.run(each, key) ?? each;
+    return "state" in result ? result : { state: result };
+  });
 }
 
 function heed(state: State, event: Exclude<Event, { type: "key" }>): State {
@@ -51,9 +56,12 @@ function heed(state: State, event: Exclude<Event, { type: "key" }>): State {
   const fault = (of: keyof State["faults"], message?: string) => ({ ...state.faults, [of]: message });
   switch (event.type) {
     case "paste":
-      return dialog?.kind === "prompt"
-        ? typed(state, dialog, dialog.text + event.text.replace(/\s+/g, " "))
-        : state;
+      if (dialog?.kind !== "prompt") return state;
+      return lagging(state, (each) => ({
+        state: typed(each, dialog, dialog.text + event.text.replace(/\s+/g, " ")),
+      })).state;
+    case "pause":
+      return caughtUp(state);
     case "resize":
       return { ...state, size: event.size };
     case "tick": {

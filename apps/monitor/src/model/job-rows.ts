@@ -2,16 +2,18 @@ import type { JobStatus, Resources, TaskCounts } from "@hpc/client";
 import type { JobState } from "@hpc/core";
 import type { QueueEntry, Snapshot } from "@hpc/monitoring";
 import type { RunStatus, StepStatus } from "@hpc/workflow";
-import type { Target, Work } from "../sources/source.ts";
+import type { Departure, End, Target, Work } from "../sources/source.ts";
 import { groupedBy } from "./order.ts";
 
-export type RowState = JobState | "HELD" | "BLOCKED" | "WAITING" | "CACHED";
+/** `ENDED` has left the queue, and the scheduler has not said how. */
+export type RowState = JobState | "HELD" | "BLOCKED" | "WAITING" | "CACHED" | "ENDED";
 
 export interface Progress {
   total: number;
   succeeded: number;
   /** Those that were cancelled too. */
   failed: number;
+  cancelled: number;
   running: number;
 }
 
@@ -37,6 +39,12 @@ export interface JobRow {
   job?: JobStatus;
   /** What the scheduler lists of it. */
   entries?: readonly QueueEntry[];
+  /** When it did. */
+  takenAt?: number;
+  departure?: Departure;
+  /** Why it failed. */
+  failure?: Pick<End, "cause" | "exitCode">;
+  task?: { array: JobRow; isLast: boolean };
   run?: RunStatus;
   step?: StepStatus;
   children?: readonly JobRow[];
@@ -55,6 +63,23 @@ const UNKNOWN = {
   estimatedStartAt: Number.NaN,
 };
 
+/** The first of these that any task has ended in speaks for an array. */
+const WORST_FIRST = ["FAILED", "TIMED_OUT", "CANCELLED", "SUCCEEDED"] as const;
+
+/** The small jobs by which hpc carries work on. Only their names show in the queue. */
+export function isFollowUp(name: string): boolean {
+  return /^hpc-(follow-up|flow)-/.test(name);
+}
+
+/** The ids that our jobs have, or have had, in that scheduler. */
+export function schedulerIdsOf(jobs: readonly JobStatus[], scheduler: string | undefined): Set<string> {
+  return new Set(
+    jobs
+      .filter((job) => job.scheduler === scheduler)
+      .flatMap((job) => [job, ...job.attempts].flatMap((each) => each.schedulerJobId?.split(",") ?? [])),
+  );
+}
+
 /** A row for each job and run of ours. A run's jobs go under it. */
 export function ownRows({ jobs, runs }: Work, entriesOf: (job: JobStatus) => JobRow["entries"]): JobRow[] {
   const rows = new Map(jobs.map((job) => [job.id, { ...jobRow(job), entries: entriesOf(job) }]));
@@ -71,7 +96,28 @@ export function listedRows(snapshot: Snapshot, everyone: boolean): JobRow[] {
   return [...groups.values()].map((group) => listedRow(group, takenAt));
 }
 
-function jobRow(job: JobStatus): JobRow {
+export function departedRow(departure: Departure): JobRow {
+  const ends = departure.ends ?? [];
+  const byState = groupedBy(ends, ({ state }) => state);
+  const [speaker] = WORST_FIRST.flatMap((state) => byState.get(state)?.[0] ?? []);
+  const last = listedRow(departure.entries, Number.NaN);
+  const times = (key: "startedAt" | "finishedAt") => ends.flatMap((end) => end[key] ?? []).sort();
+  const counts = Object.fromEntries([...byState].map(([state, { length }]) => [state, length]));
+  return {
+    ...last,
+    departure,
+    entries: undefined,
+    failure: speaker,
+    state: speaker?.state ?? "ENDED",
+    reason: speaker ? speaker.reason : "It has left the queue, and the scheduler has not said how it ended.",
+    remedy: null,
+    startedAt: timeOf(times("startedAt")[0] ?? null),
+    finishedAt: timeOf(times("finishedAt").at(-1) ?? departure.goneAt),
+    progress: last.progress && speaker ? progressOf({ total: ends.length, byState: counts }) : null,
+  };
+}
+
+export function jobRow(job: JobStatus): JobRow {
   const { id, name, partition, resources, reason, remedy } = job;
   return {
     key: `job ${id}`,
@@ -80,6 +126,7 @@ function jobRow(job: JobStatus): JobRow {
     target: { kind: "job", id },
     user: null,
     job,
+    failure: job,
     partition,
     resources,
     reason,
@@ -93,7 +140,7 @@ function jobRow(job: JobStatus): JobRow {
   };
 }
 
-function listedRow(entries: readonly QueueEntry[], takenAt: number): JobRow {
+export function listedRow(entries: readonly QueueEntry[], takenAt: number): JobRow {
   const lead = entries.find(({ state }) => state === "RUNNING") ?? (entries[0] as QueueEntry);
   const { schedulerJobId: id, elapsedSeconds } = lead;
   const tasks: TaskCounts = { total: 0, byState: {} };
@@ -119,6 +166,7 @@ function listedRow(entries: readonly QueueEntry[], takenAt: number): JobRow {
     estimatedStartAt: timeOf(lead.estimatedStartAt),
     progress: lead.tasks || lead.taskIndex !== null ? progressOf(tasks) : null,
     entries,
+    takenAt,
   };
 }
 
@@ -139,6 +187,7 @@ function runRow(run: RunStatus, jobs: ReadonlyMap<string, JobRow>): JobRow {
       total: steps.length,
       succeeded: count("SUCCEEDED"),
       failed: count("FAILED", "CANCELLED"),
+      cancelled: count("CANCELLED"),
       running: count("RUNNING"),
     },
     children: steps.map((step) => stepRow(run, step, jobs.get(step.jobIds.at(-1) ?? ""))),
@@ -158,7 +207,10 @@ function stepRow(run: RunStatus, step: StepStatus, job: JobRow | undefined): Job
     state: step.state === "SUCCEEDED" && cached > 0 && cached === total ? "CACHED" : step.state,
     target: { kind: "run", id: run.id, step: step.name },
     reason: step.reason ?? step.failures[0]?.reason ?? base.reason,
-    progress: total !== null && total > 1 ? { total, succeeded, failed: failed + cancelled, running } : null,
+    progress:
+      total !== null && total > 1
+        ? { total, succeeded, failed: failed + cancelled, cancelled, running }
+        : null,
   };
 }
 
@@ -168,7 +220,13 @@ function waitingState(state: JobState, held: boolean, blocked: boolean): RowStat
 
 function progressOf({ total, byState }: TaskCounts): Progress {
   const { SUCCEEDED = 0, RUNNING = 0, FAILED = 0, TIMED_OUT = 0, LOST = 0, CANCELLED = 0 } = byState;
-  return { total, succeeded: SUCCEEDED, running: RUNNING, failed: FAILED + TIMED_OUT + LOST + CANCELLED };
+  return {
+    total,
+    succeeded: SUCCEEDED,
+    running: RUNNING,
+    cancelled: CANCELLED,
+    failed: FAILED + TIMED_OUT + LOST + CANCELLED,
+  };
 }
 
 function timeOf(time: string | null): number {

@@ -1,6 +1,5 @@
-import type { Snapshot } from "@hpc/monitoring";
 import type { MonitorConfig } from "../config/schema.ts";
-import type { Details, Source, Target, Work } from "../sources/source.ts";
+import type { Details, Sight, Source, Target, Work } from "../sources/source.ts";
 import type { Size } from "../terminal/screen.ts";
 import type { Badges } from "./badges.ts";
 import type { JobQuery } from "./job-list.ts";
@@ -18,7 +17,7 @@ export interface State {
   source: Source["kind"];
   view: View;
   config: MonitorConfig;
-  snapshot: Snapshot | null;
+  snapshot: Sight | null;
   /** Each user keeps a badge from one snapshot to the next. */
   badges: Badges;
   work: Work | null;
@@ -36,6 +35,8 @@ export interface State {
   /** The nodes view and the map show the same nodes in the same order. */
   nodeQuery: NodeQuery;
   map: MapState;
+  /** The queries that the rows still follow, while newer ones wait for a pause in the typing. */
+  lag: { jobs: JobQuery; nodes: NodeQuery; keepsRow?: boolean } | null;
 }
 
 export type Dialog =
@@ -102,6 +103,7 @@ export function firstState(source: Pick<Source, "kind" | "frames">, choices: Cho
     sort: "state",
     reversed: false,
     folded: new Set(),
+    unfolded: new Set(),
     everyone: kind === "saved",
     focus: null,
     limit: choices.limit ?? null,
@@ -134,5 +136,6 @@ export function firstState(source: Pick<Source, "kind" | "frames">, choices: Cho
     nodes: { cursor: 0, top: 0 },
     nodeQuery: FIRST_NODE_QUERY,
     map: FIRST_MAP,
+    lag: null,
   };
 }

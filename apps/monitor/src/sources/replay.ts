@@ -1,10 +1,10 @@
 import type { Client } from "@hpc/client";
 import { type Duration, NotFoundError, StoreError } from "@hpc/core";
-import { openReplay, type Replay, type ReplayFrame, type Snapshot } from "@hpc/monitoring";
+import { openReplay, type Replay, type ReplayFrame } from "@hpc/monitoring";
 import type { MonitorConfig } from "../config/schema.ts";
 
 import { clock } from "../text/time.ts";
-import type { Source, Work } from "./source.ts";
+import type { Sight, Source, Work } from "./source.ts";
 
 /** A frame this little before the start still shows how things stood then. */
 const LEAD_MS = 30_000;
@@ -34,7 +34,7 @@ export async function replaySource(
 
   async function read(frame: number) {
     const loaded = await replay.load(new Date(frames[frame] as number));
-    if (loaded) return { snapshot: loaded.snapshot, work: workOf(loaded) };
+    if (loaded) return unpack(loaded);
     throw new StoreError(`Frame ${frame + 1} is damaged, or has been removed from ${replay.folder}.`);
   }
   let last: { frame: number; loading: ReturnType<typeof read> } | undefined;
@@ -54,10 +54,14 @@ export async function replaySource(
 /** Keeps a frame for each new snapshot, by the settings of the moment. */
 export function recorder(client: Client) {
   let opened: { settings: Settings; replay: Replay } | undefined;
-  return async (settings: Settings, snapshot: Snapshot, { jobs, runs }: Work): Promise<void> => {
+  return async (
+    settings: Settings,
+    { departures, ...snapshot }: Sight,
+    { jobs, runs, tasks }: Work,
+  ): Promise<void> => {
     if (settings?.record === false) return;
     if (!opened || opened.settings !== settings) opened = { settings, replay: await open(client, settings) };
-    await opened.replay.record({ snapshot, jobs: [...jobs], extra: { runs } });
+    await opened.replay.record({ snapshot, jobs: [...jobs], extra: { runs, tasks, departures } });
   };
 }
 
@@ -65,8 +69,9 @@ function open(client: Client, settings: Settings): Promise<Replay> {
   return openReplay(client, { folder: settings?.dir, maxAge: settings?.keep, maxSize: settings?.maxSize });
 }
 
-function workOf({ jobs = [], extra }: ReplayFrame): Work {
-  return { jobs, runs: (extra as Partial<Work> | undefined)?.runs ?? [] };
+function unpack({ snapshot, jobs = [], extra }: ReplayFrame): { snapshot: Sight; work: Work } {
+  const { runs = [], tasks, departures } = (extra ?? {}) as Partial<Work & Sight>;
+  return { snapshot: { ...snapshot, departures }, work: { jobs, runs, tasks } };
 }
 
 async function whyEmpty(replay: Replay, from: Date, length: Duration): Promise<string> {

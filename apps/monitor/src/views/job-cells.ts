@@ -1,9 +1,10 @@
 import type { AttemptStatus } from "@hpc/client";
 import type { Cause } from "@hpc/core";
-import { GROUP_OF } from "../model/job-list.ts";
+import { GROUP_OF, type JobQuery } from "../model/job-list.ts";
 import type { JobRow } from "../model/job-rows.ts";
 import { withoutDomain } from "../model/node-list.ts";
 import type { State } from "../model/state.ts";
+import { isArray } from "../model/task-rows.ts";
 import { fit, type Line, line, spaced, styled } from "../text/line.ts";
 import { countText } from "../text/numbers.ts";
 import { counted, flowed, inWords } from "../text/phrases.ts";
@@ -21,13 +22,24 @@ const SHORT_CAUSES: Partial<Record<Cause, string>> = {
 };
 
 /** A run goes by the last word of its id, which `hpc flow` takes too. */
-export function idCell({ id, children }: JobRow): Line {
+export function idCell({ id, children, task }: JobRow): Line {
+  if (task) return [];
   return dim(children ? id.slice(id.lastIndexOf("-") + 1) : id);
 }
 
-export function nameCell({ key, name, children, run, step }: JobRow, folded: ReadonlySet<string>): Line {
+export function nameCell(row: JobRow, { folded, unfolded }: JobQuery): Line {
+  const { id, key, name, children, step, task } = row;
+  const isLastStep = ({ run, step }: JobRow) => run?.steps.at(-1) === step;
+  if (task) {
+    const trunk = task.array.step && (isLastStep(task.array) ? "  " : "│ ");
+    return line(faint(`${trunk ?? ""}${task.isLast ? "└ " : "├ "}`), name);
+  }
   if (children) return line(dim(folded.has(key) ? "▸ " : "▾ "), bold(name));
-  return line(step && faint(run?.steps.at(-1) === step ? "└ " : "├ "), name);
+  return line(
+    step && faint(isLastStep(row) ? "└ " : "├ "),
+    isArray(row) && dim(unfolded.has(id) ? "▾ " : "▸ "),
+    name,
+  );
 }
 
 /** Tasks done, time used against the limit, or else the wait. */
@@ -37,7 +49,9 @@ export function progressCell(row: JobRow, { now, source }: State, barWidth: numb
     const { succeeded, failed, total } = progress;
     // The scheduler's list holds only the tasks that are left.
     const count =
-      row.target.kind === "listed" ? `${total} left` : line(`${succeeded + failed}`, dim(`/${total}`));
+      row.target.kind === "listed" && !row.departure
+        ? `${total} left`
+        : line(`${succeeded + failed}`, dim(`/${total}`));
     return line(progressBar(progress, barWidth), " ", count);
   }
   if (GROUP_OF[state] === "queued") {
@@ -55,8 +69,10 @@ export function progressCell(row: JobRow, { now, source }: State, barWidth: numb
 }
 
 /** What else is worth a glance: why it waits or failed, and its earlier attempts. */
-export function noteCell(row: JobRow, now: number): Line {
-  const { job, progress, state, step, children } = row;
+export function noteCell(row: JobRow, { now, work }: State): Line {
+  const { job, progress, state, step, children, failure } = row;
+  const shownTasks = work?.tasks?.[row.id]?.length ?? Number.NaN;
+  const { failed = 0, cancelled = 0 } = (!children && progress) || {};
   const group = GROUP_OF[state];
   const limit = (row.resources?.timeSeconds ?? 0) * 1000;
   const left = limit - timeUsed(row, now);
@@ -67,12 +83,15 @@ export function noteCell(row: JobRow, now: number): Line {
     (child) => GROUP_OF[child.state] === (group === "failed" ? group : "running"),
   );
   return spaced(faint(" · "), [
-    group === "failed" && !progress && styled(INK.bad, (job && causeText(job)) || flowed(row.reason)),
+    group === "failed" && !progress && styled(INK.bad, (failure && causeText(failure)) || flowed(row.reason)),
+    state === "ENDED" && styled(INK.odd, "state unknown"),
+    failed > cancelled && styled(INK.bad, `${countText(failed - cancelled)} failed`),
+    cancelled > 0 && dim(`${countText(cancelled)} cancelled`),
     isLate && styled(INK.waiting, `${calmLength(left)} left`),
     job && job.attempt > 1 && line(styled(INK.odd, `try ${job.attempt}`), causes && dim(`: ${causes}`)),
     active?.length ? dim(`at ${active.map(({ name }) => name).join(", ")}`) : null,
-    !children && progress?.failed ? styled(INK.bad, `${countText(progress.failed)} failed`) : null,
     !children && progress?.running ? dim(`${countText(progress.running)} running`) : null,
+    shownTasks < (job?.tasks?.total ?? 0) && dim(`${shownTasks} shown`),
     group === "queued" && dim(flowed(row.reason)),
     step?.tasks.cached && state !== "CACHED" ? dim(`${step.tasks.cached} cached`) : null,
     group !== "queued" && row.finishedAt ? dim(`${calmLength(now - row.finishedAt)} ago`) : null,

@@ -39,9 +39,10 @@ export function drawDetails(row: JobRow, details: Details | null, now: number, w
       progress &&
         joined([
           progress.succeeded && `${progress.succeeded} succeeded`,
-          progress.failed && `${progress.failed} failed or cancelled`,
+          progress.failed > progress.cancelled && `${progress.failed - progress.cancelled} failed`,
+          progress.cancelled && `${progress.cancelled} cancelled`,
           progress.running && `${progress.running} running`,
-          `${progress.total} ${job || run ? "in all" : "in the queue"}`,
+          `${progress.total} ${job || run || row.departure ? "in all" : "in the queue"}`,
         ]),
     ),
     asked: text(joined([resources && resourcesText(resources), row.partition && `in ${row.partition}`])),

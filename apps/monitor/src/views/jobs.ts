@@ -3,7 +3,7 @@ import type { JobRow, RowState } from "../model/job-rows.ts";
 import type { State } from "../model/state.ts";
 import { apart, fit, type Line, line, spaced, styled, wrap } from "../text/line.ts";
 import { clamp, countText } from "../text/numbers.ts";
-import { resourcesText } from "../text/phrases.ts";
+import { counted, resourcesText } from "../text/phrases.ts";
 import { idCell, nameCell, noteCell, progressCell } from "./job-cells.ts";
 import { drawDetails, drawLog } from "./job-details.ts";
 import { type Columns, drawRows, indented, padded, placeText, rule, settle } from "./list.ts";
@@ -12,17 +12,20 @@ import { bold, dim, faint, INK, jobState } from "./theme.ts";
 /** From this width, the details and the log stand side by side. */
 const WIDE = 116;
 
+const TASK_WIDTH = 14;
+
 const GROUP_STATES: Record<Group, RowState> = {
   running: "RUNNING",
   queued: "QUEUED",
   failed: "FAILED",
   done: "SUCCEEDED",
   cancelled: "CANCELLED",
+  ended: "ENDED",
 };
 
 /** What the jobs view shows, and how it shares the screen. */
-export function jobsLayout({ work, snapshot, jobs, size, details }: State) {
-  const list = listJobs(work, snapshot, jobs.query);
+export function jobsLayout({ work, snapshot, jobs, size, details, lag }: State) {
+  const list = listJobs(work, snapshot, lag?.jobs ?? jobs.query);
   // The header, the footer, the counts and the headings take a line each.
   const room = Math.max(1, size.height - 4);
   const hasPane = jobs.layout === "split" && room >= 12 && list.rows.length > 0;
@@ -112,7 +115,7 @@ function detailsWidth(state: State): number {
 }
 
 function columnsOf(state: State, { widths }: JobList): Columns<JobRow> {
-  const { now, snapshot } = state;
+  const { snapshot } = state;
   const [{ width }, { query }] = [state.size, state.jobs];
   const barWidth = width >= WIDE ? 14 : 7;
   const showsPartition = width >= (query.everyone ? WIDE : 100) && widths.partition > 0;
@@ -120,8 +123,8 @@ function columnsOf(state: State, { widths }: JobList): Columns<JobRow> {
     { title: "ID", width: clamp(widths.id, 8, Math.floor(width / 7)), cell: idCell },
     {
       title: "NAME",
-      width: clamp(widths.name, 4, Math.floor(width / 6) + 1),
-      cell: (row) => nameCell(row, query.folded),
+      width: clamp(widths.name, query.unfolded.size ? TASK_WIDTH : 4, Math.floor(width / 6) + 1),
+      cell: (row) => nameCell(row, query),
     },
     query.everyone && {
       title: "USER",
@@ -144,11 +147,11 @@ function columnsOf(state: State, { widths }: JobList): Columns<JobRow> {
       width: barWidth + (width >= WIDE ? 14 : 11),
       cell: (row) => progressCell(row, state, barWidth),
     },
-    { title: "NOTE", cell: (row) => noteCell(row, now) },
+    { title: "NOTE", cell: (row) => noteCell(row, state) },
   ];
 }
 
-function summary({ jobs: { query, all }, size }: State, { counts }: JobList, place: string): Line {
+function summary({ jobs: { query, all }, size }: State, { counts, followUps }: JobList, place: string): Line {
   const totals = GROUPS.map((group) => {
     const count = counts.get(group);
     return count ? jobState(GROUP_STATES[group], `${countText(count)} ${group}`) : null;
@@ -163,7 +166,14 @@ function summary({ jobs: { query, all }, size }: State, { counts }: JobList, pla
     (query.sort !== "state" || query.reversed) && `by ${query.sort}${query.reversed ? " ↑" : ""}`,
   ];
   const right = spaced("  ", [...narrowing.map((text) => text && styled(INK.accent, text)), dim(place)]);
-  return line(" ", apart(spaced("  ", totals), right.length > 0 && line(" ", right), size.width - 2));
+  return line(
+    " ",
+    apart(
+      spaced("  ", [...totals, followUps > 0 && dim(`+ ${counted(followUps, "follow-up")}`)]),
+      right.length > 0 && line(" ", right),
+      size.width - 2,
+    ),
+  );
 }
 
 function emptyText({ work, faults, jobs, source }: State, { total }: JobList): string {

@@ -28,7 +28,12 @@ export function nodesLayout(state: State, snapshot: Snapshot) {
   const hasExtras = state.size.height >= 20;
   // The header, the footer, the legend and the headings take a line each.
   const height = Math.max(1, state.size.height - 4 - (hasExtras ? resources.length + PANE_HEIGHT : 0));
-  return { ...listNodes(snapshot, state.config, state.nodeQuery), resources, hasExtras, height };
+  return {
+    ...listNodes(snapshot, state.config, state.lag?.nodes ?? state.nodeQuery),
+    resources,
+    hasExtras,
+    height,
+  };
 }
 
 type Layout = ReturnType<typeof nodesLayout>;

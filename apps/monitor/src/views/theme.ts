@@ -35,6 +35,7 @@ const JOB_STATES: Record<RowState, [glyph: string, style: Style]> = {
   FAILED: ["✗", INK.bad],
   TIMED_OUT: ["✗", INK.bad],
   LOST: ["?", INK.bad],
+  ENDED: ["?", INK.odd],
   CANCELLED: ["-", INK.dim],
 };
 

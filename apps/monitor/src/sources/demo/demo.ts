@@ -1,10 +1,10 @@
 import type { Edge, JobStatus } from "@hpc/client";
-import { isTerminal } from "@hpc/core";
+import { isTerminal, SpecError } from "@hpc/core";
 import { toSnapshot } from "@hpc/monitoring";
 import type { Details, Source, Target } from "../source.ts";
 import { chance } from "./chance.ts";
 import { DEMO_USER, GROUPS, inventSurvey, type Moment } from "./cluster.ts";
-import { listingOf, runOf, statusAt } from "./jobs.ts";
+import { listingOf, runOf, statusAt, tasksOf } from "./jobs.ts";
 import { inventPlots, NEVER, type Plot, type Try } from "./plots.ts";
 
 const FULL_NAMES = new Map<string, string>([
@@ -20,6 +20,8 @@ export function demoSource(seed: number, now = Date.now, size = { nodes: 100, qu
   const moment = (): Moment => ({ seed, start, seconds: Math.floor((now() - start) / 1000) });
   const plots = inventPlots();
   const status = (plot: Plot) => statusAt(plot, moment());
+  const tasks = (plot: Plot) => tasksOf(plot, status(plot), now());
+  const findTask = ({ id }: Target) => plots.flatMap(tasks).find((task) => task.id === id);
   const plotsOf = (target: Target) =>
     plots.filter((plot) =>
       target.kind === "run"
@@ -52,11 +54,18 @@ export function demoSource(seed: number, now = Date.now, size = { nodes: 100, qu
         users: snapshot.users.map(({ name }) => ({ name, fullName: FULL_NAMES.get(name) ?? null })),
       };
     },
-    async work() {
+    async work(_all, _frame, unfolded) {
       const jobs = plots.filter(({ isForeign }) => !isForeign).map(status);
-      return { jobs, runs: [runOf(jobs)] };
+      const arrays = plots.filter(({ id }) => unfolded?.has(id));
+      return {
+        jobs,
+        runs: [runOf(jobs)],
+        tasks: Object.fromEntries(arrays.map((plot) => [plot.id, tasks(plot)])),
+      };
     },
     async details({ target, stream }): Promise<Details> {
+      const task = findTask(target);
+      if (task) return { log: { lines: inventLog(task, stream, now()), task: null } };
       const [plot] = target.kind === "job" ? plotsOf(target) : [];
       if (!plot) return { log: { missing: "The demo has no log for this." } };
       const job = status(plot);
@@ -76,6 +85,7 @@ export function demoSource(seed: number, now = Date.now, size = { nodes: 100, qu
       };
     },
     async act(action, target) {
+      if (findTask(target)) throw new SpecError("The demo changes only whole jobs.");
       for (const plot of plotsOf(target)) CHANGES[action](plot, status(plot), moment().seconds);
     },
   };

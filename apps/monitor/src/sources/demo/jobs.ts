@@ -71,6 +71,30 @@ export function listingOf(plot: Plot, job: JobStatus): ListedJob[] {
   return running ? Array.from({ length: running }, (_, taskIndex) => ({ ...listed, taskIndex })) : [listed];
 }
 
+/** The tasks that have failed or run, as for any large array. */
+export function tasksOf({ array }: Plot, job: JobStatus, now: number): JobStatus[] {
+  const { SUCCEEDED = 0, FAILED = 0, RUNNING = 0 } = job.tasks?.byState ?? {};
+  const task = (index: number, state: JobState, ageSeconds: number): JobStatus => ({
+    ...job,
+    id: `${job.id}.${index}`,
+    state,
+    tasks: null,
+    attempts: [],
+    transitions: [],
+    command: job.command?.replace("{}", `lr=${index / 100}`) ?? null,
+    startedAt: new Date(now - ageSeconds * 1000).toISOString(),
+    finishedAt: state === "FAILED" ? new Date(now - (ageSeconds - 12) * 1000).toISOString() : null,
+    ...(state === "FAILED" && { cause: "EXIT_CODE", exitCode: 1, reason: "It exited with status 1." }),
+  });
+  const ended = SUCCEEDED + FAILED;
+  return [
+    ...(array?.failing ?? [])
+      .slice(0, FAILED)
+      .map((index) => task(index, "FAILED", 2 * (ended - index) + 12)),
+    ...Array.from({ length: RUNNING }, (_, at) => task(ended + at, "RUNNING", 2 * (RUNNING - at))),
+  ];
+}
+
 export function runOf(jobs: readonly JobStatus[]): RunStatus {
   const own = jobs.filter(({ metadata }) => metadata.step);
   const steps = own.map(({ id, name, state, reason, tasks }): StepStatus => {

@@ -2,9 +2,12 @@ import type { Client } from "@hpc/client";
 import { Duration } from "@hpc/core";
 import { measureUsage, openCluster, type Snapshot } from "@hpc/monitoring";
 import type { SiteOptions } from "@hpc/workflow";
+import { isFollowUp, schedulerIdsOf } from "../../model/job-rows.ts";
 import type { Details, DetailsRequest, Source } from "../source.ts";
+import { departureKeeper, endsAsker } from "./departures.ts";
 import { readLog } from "./log.ts";
 import { openRuns } from "./runs.ts";
+import { taskReader } from "./tasks.ts";
 import { usageText } from "./usage.ts";
 import { type Scope, workReader } from "./work.ts";
 
@@ -21,7 +24,13 @@ export function liveSource(client: Client, site: SiteOptions, scope: Scope): Sou
   const runs = openRuns(site);
   const work = workReader(client, runs, scope);
   const [statusOf, usageOf] = [lasting(NEIGHBOURS_MS), lasting(USAGE_MS)];
+  const readTasks = taskReader(client);
   let last: Snapshot | undefined;
+  let tracked = new Set<string>();
+  const withDepartures = departureKeeper(
+    endsAsker(client),
+    ({ schedulerJobId, name }) => tracked.has(schedulerJobId) || isFollowUp(name ?? ""),
+  );
 
   async function details({ target: { kind, id }, stream, measure }: DetailsRequest): Promise<Details> {
     if (kind === "run") return { log: { missing: "Only a step that has a job has a log." } };
@@ -35,7 +44,8 @@ export function liveSource(client: Client, site: SiteOptions, scope: Scope): Sou
         (error) => `unknown. ${error.message}`,
       );
     const usage = measure ? await usageOf(key, measured) : undefined;
-    if (!job) return { usage, log: { missing: `Its log can be shown after hpc attach ${id}.` } };
+    if (!job)
+      return { usage, log: { missing: `Its log can be shown after hpc attach ${id.replace(/_.*/, "")}.` } };
 
     const running = listed.find(({ state }) => state === "RUNNING")?.taskIndex;
     const tasks = [job.failedTasks[0]?.task, running, 0, 1].filter((task) => typeof task === "number");
@@ -46,12 +56,17 @@ export function liveSource(client: Client, site: SiteOptions, scope: Scope): Sou
 
   return {
     kind: "live",
-    work: work.read,
+    async work(all, _, unfolded) {
+      const { jobs, runs } = await work.read(all);
+      tracked = schedulerIdsOf(jobs, last?.scheduler);
+      const arrays = jobs.filter(({ id, tasks }) => tasks && unfolded?.has(id));
+      return { jobs, runs, tasks: await readTasks(arrays, last?.jobs ?? []) };
+    },
     details,
     async snapshot() {
       const isLarge = last && last.nodes.length + last.jobs.length > LARGE;
       last = await cluster.snapshot(isLarge ? { maxAge: LARGE_AGE } : {});
-      return last;
+      return withDepartures(last);
     },
     pin: work.pin,
     async act(action, target) {

@@ -19,8 +19,11 @@ import { usersBlock } from "./users.ts";
 const LEGEND_HEIGHT = 2;
 const MOST_IN_LEGEND = 40;
 
-export function mapLayout({ config, badges, size, map, nodeQuery, hasColour }: State, snapshot: Snapshot) {
-  const { rows, labelWidth } = listNodes(snapshot, config, nodeQuery);
+export function mapLayout(
+  { config, badges, size, map, nodeQuery, lag, hasColour }: State,
+  snapshot: Snapshot,
+) {
+  const { rows, labelWidth } = listNodes(snapshot, config, lag?.nodes ?? nodeQuery);
   const { transposed, numbered, colourBy, cores } = map;
   // As text, because results are remembered by the identity of what they were made from.
   const options = JSON.stringify({ transposed, numbered, colourBy, cores, hasColour } satisfies MapOptions);
