@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, inject, onTestFinished, test, vi } from "vitest";
@@ -46,6 +46,15 @@ test("an array is one message, and SIGTERM ends a watch with its summary", async
   expect(messages.map(({ event }) => event).filter((event) => event !== "job.started")).toEqual([
     "job.failed",
   ]);
+});
+
+test("--debug hides the URL of --notify where a scheduler repeats it", async () => {
+  const [hpc, { url }] = [createScratch(), await listen()];
+  chmodSync(hpc.write("scontrol", '#!/bin/sh\necho "HOOK=$HOOK" >&2; exit 1\n'), 0o755);
+  const watch = ["watch", "resources", "--min-cpus", "1", "--scheduler", "slurm", "--timeout", "0"];
+  const env = { HOOK: url, PATH: hpc.folder };
+  const { stderr } = await hpc.run([...watch, "--debug", "--notify", "env:HOOK"], { env });
+  expect(stderr).toContain("! HOOK=***");
 });
 
 test("a daemon starts once, keeps its URL to itself, and is stopped through the home", async () => {

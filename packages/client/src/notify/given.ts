@@ -16,15 +16,14 @@ export function readTargets(notify: ClientOptions["notify"] = []): Target[] {
   });
 }
 
-/** Some schedulers print a job's whole environment. Targets that join the list later are hidden too. */
+/** Some schedulers print a job's whole environment. */
 export function hidingSecrets(
   listener: ClientOptions["onCommand"],
   targets: readonly Target[],
   env: () => Environment,
 ): ClientOptions["onCommand"] {
-  if (!listener) return listener;
+  if (!listener || !targets.length) return listener;
   return (trace) => {
-    if (!targets.length) return listener(trace);
     const variables = env();
     const hide = (_: string, value: unknown) =>
       typeof value === "string" ? hideSecrets(value, targets, variables) : value;
