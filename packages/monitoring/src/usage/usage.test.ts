@@ -155,7 +155,8 @@ describe("usage", () => {
 
   it.runIf(process.platform === "linux")("lets right-sizing use the wrapper's peak", async () => {
     const { client } = clientWith();
-    const shell = `until grep -q 'kib=[1-9]' "$HPC_JOB_DIR/attempt-1/receipt"; do sleep 0.1; done`;
+    const shell = `exec 7<> <(:)
+      until read -rd '' seen <"$HPC_JOB_DIR/attempt-1/receipt"; [[ $seen == *kib=[1-9]* ]]; do read -rt 0.1 -u 7 || :; done`;
     const job = await client.submit({ shell, mem: "32G" });
     await job.wait();
     expect(await client.suggest(job.id)).toContain("With --mem 128M");
