@@ -36,18 +36,17 @@ _hpc_read_counters() {
 
 # _hpc_weigh PID: adds that process and all below it to the caller's ticks, resident and peak.
 _hpc_weigh() {
-  local line key value file child
+  local line status='' file child
   local -a fields children
   read -r line <"/proc/$1/stat" || return
   # shellcheck disable=SC2206
   fields=(\${line##*) })
   ticks=$((ticks + fields[11] + fields[12] + fields[13] + fields[14]))
-  [ "$1" = $$ ] || while read -r key value _; do
-    case $key in
-      VmHWM:) [ "$value" -le "$peak" ] || peak=$value ;;
-      VmRSS:) resident=$((resident + value)); break ;;
-    esac
-  done <"/proc/$1/status"
+  # It is read whole: if the process ends meanwhile, bash would give the unread rest to the next read of any file.
+  [ "$1" = $$ ] || read -rd '' status <"/proc/$1/status"
+  if [[ $status =~ VmHWM:[[:space:]]*([0-9]+)[[:space:]]kB[[:space:]]+VmRSS:[[:space:]]*([0-9]+) ]]; then
+    peak=$((BASH_REMATCH[1] > peak ? BASH_REMATCH[1] : peak)) resident=$((resident + BASH_REMATCH[2]))
+  fi
   for file in "/proc/$1/task/"*/children; do
     children=()
     read -ra children <"$file"
