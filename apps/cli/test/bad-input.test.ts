@@ -16,6 +16,7 @@ test.each([
   ["submit --env A -- true", /--env: .*NAME=VALUE/],
   ["submit --backoff-max 5 -- true", /--backoff-max: "5" has no unit/],
   ["submit --memory 1G -- true", /unknown option '--memory'/],
+  ["watch jobs --all --notfy=http://127.0.0.1/secret", /unknown option '--notfy'/],
   ["submit --scheduler slrum -- true", /--scheduler: .*Did you mean slurm/],
   ["submit –mem 1G -- true", /typographic dash/],
   ["run python train.py", /go after --, like: -- python train.py/],

@@ -45,7 +45,8 @@ export function createClient(options: ClientOptions): Client {
 export function createClientIn(world: World, options: ClientOptions): Client {
   const home = homeOf(options);
   const targets = readTargets(options.notify);
-  const onCommand = hidingSecrets(options.onCommand, targets, world.env);
+  const secrets = [...targets];
+  const onCommand = hidingSecrets(options.onCommand, secrets, world.env);
   const hosts = createHosts({ ...options, onCommand }, home);
   const events = new Events();
   const engine: Engine = {
@@ -216,7 +217,11 @@ export function createClientIn(world: World, options: ClientOptions): Client {
       return { ...(await rebuild(engine, home, await catalog.store())), backup };
     },
 
-    channel: async (url) => (await import("./notify/channel.ts")).openChannel(engine, url),
+    async channel(url) {
+      const channel = await (await import("./notify/channel.ts")).openChannel(engine, url);
+      secrets.push({ url, reference: "channel", on: [] });
+      return channel;
+    },
     announce: (announcement) => courier.announce(announcement),
 
     on: (type, handler) => events.on(type, handler),

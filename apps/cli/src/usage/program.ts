@@ -117,7 +117,12 @@ function wordsAfterDashes(args: readonly string[], operands: readonly string[]):
 }
 
 function complaint(text: string): string {
-  const message = printableLines(text.trim().replace(/^error: /, "")).replace(/\n\((.*)\)$/, ". $1");
+  // The value of a mistyped flag may be a secret, such as the URL of --notify.
+  const said = text
+    .trim()
+    .replace(/^error: /, "")
+    .replace(/^(unknown option '--[^=]*)=.*'/s, "$1'");
+  const message = printableLines(said).replace(/\n\((.*)\)$/, ". $1");
   const remedy = message.includes("Did you mean") ? "" : `${message.endsWith(".") ? "" : "."} See --help.`;
   return `hpc: ${message}${remedy}\n`;
 }

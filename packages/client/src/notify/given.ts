@@ -16,14 +16,15 @@ export function readTargets(notify: ClientOptions["notify"] = []): Target[] {
   });
 }
 
-/** Some schedulers print a job's whole environment. */
+/** Some schedulers print a job's whole environment. More `targets` may be added later. */
 export function hidingSecrets(
   listener: ClientOptions["onCommand"],
   targets: readonly Target[],
   env: () => Environment,
 ): ClientOptions["onCommand"] {
-  if (!listener || !targets.length) return listener;
+  if (!listener) return listener;
   return (trace) => {
+    if (!targets.length) return listener(trace);
     const variables = env();
     const hide = (_: string, value: unknown) =>
       typeof value === "string" ? hideSecrets(value, targets, variables) : value;

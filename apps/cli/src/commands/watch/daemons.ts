@@ -8,12 +8,12 @@ import { watchCluster } from "@hpc/monitoring";
 import { currentOwner } from "@hpc/store/lease";
 import { blameFlag } from "../../input/flag-names.ts";
 import { printResult, warn } from "../../output/terminal.ts";
-import { loadProfile } from "../../session.ts";
+import { loadProfile, withClient } from "../../session.ts";
 import { type DaemonStatus, daemonTable, startLines, stopLines } from "../../views/watch-daemons.ts";
 import { type Duty, takeDuty } from "./duty.ts";
 import { type ReportFlags, readReport } from "./report-flags.ts";
 import { type Entry, isSameOwner, openRoster, type Roster, stateOf } from "./roster.ts";
-import { readTiming, withChannel } from "./watching.ts";
+import { openChannel, readTiming } from "./watching.ts";
 
 /** Any user can read a command line, and the flags may hold the secret URL. */
 const ORDER_VARIABLE = "HPC_WATCH_ORDER";
@@ -111,7 +111,8 @@ async function stop(roster: Roster, entry: Entry): Promise<DaemonStatus> {
 function prepare(flags: ReportFlags): Promise<Order> {
   const settings = readReport(flags);
   const { interval } = readTiming(flags);
-  return withChannel(flags, async (client, channel) => {
+  return withClient(flags, async (client) => {
+    const channel = await openChannel(client, flags);
     await watchCluster(client, { ...settings, interval, timeout: "0s", onWarning: warn }).catch(blameFlag);
     const { home, scheduler, host } = await client.site();
     const { clusterId } = await openSharedAnswers(client);

@@ -1,4 +1,4 @@
-import { type Channel, type Client, createClient } from "@hpc/client";
+import type { Channel, Client } from "@hpc/client";
 import type { Notification } from "@hpc/core";
 import type { WatchOptions, WatchSummary } from "@hpc/monitoring";
 import { blameFlag } from "../../input/flag-names.ts";
@@ -7,7 +7,7 @@ import { interruptible, TIMED_OUT } from "../../interruption.ts";
 import type { CommonFlags } from "../../invocation.ts";
 import type { Line } from "../../output/style.ts";
 import { note, printResult, warn } from "../../output/terminal.ts";
-import { clientOptions, loadProfile, withClient } from "../../session.ts";
+import { withClient } from "../../session.ts";
 import { createOutbox } from "./outbox.ts";
 
 /** How long a query that hangs may keep the process alive after the summary. */
@@ -40,8 +40,8 @@ export async function runWatch<Summary extends WatchSummary>(
 ) {
   hideFromPs(flags);
   const timing = readTiming(flags);
-  return withChannel(flags, async (client, channel) => {
-    const outbox = createOutbox(channel);
+  return withClient(flags, async (client) => {
+    const outbox = createOutbox(await openChannel(client, flags));
     return interruptible(undefined, async (interrupted) => {
       const unread = new AbortController();
       const signal = AbortSignal.any([
@@ -77,23 +77,8 @@ export function readTiming(flags: WatchFlags): Pick<WatchOptions, "interval" | "
   };
 }
 
-/** Runs `work` with a client and the channel of `--notify`, if that is given. */
-export async function withChannel<Result>(
-  flags: WatchFlags,
-  work: (client: Client, channel: Channel | null) => Promise<Result>,
-): Promise<Result> {
-  const { notify: url } = flags;
-  if (url === undefined) return withClient(flags, (client) => work(client, null));
-  const options = clientOptions(flags, await loadProfile(flags));
-  // As a target that hears of nothing, it is hidden where --debug shows a job's environment.
-  const notify = [...[options.notify ?? []].flat(), { url, reference: "--notify", on: [] }];
-  const client = createClient({ ...options, notify });
-  client.on("warning", ({ message }) => warn(message));
-  try {
-    return await work(client, await client.channel(url));
-  } finally {
-    await client.close();
-  }
+export async function openChannel(client: Client, { notify }: WatchFlags): Promise<Channel | null> {
+  return notify === undefined ? null : client.channel(notify);
 }
 
 /** Any user can read a command line, and a watch lasts long. */
