@@ -87,6 +87,20 @@ it("does not give a new job the end of a forgotten one that had its id", async (
   });
 });
 
+it("shows a job as held when its launch has failed, though it was seen to run", async () => {
+  const { clock, cluster, play } = createSite();
+  cluster.waiting = {};
+  await play(async (client) => {
+    const handle = await client.submit(job());
+    const [slot] = cluster.jobs[0].slots;
+    slot.state = "RUNNING";
+    await handle.wait({ until: "RUNNING" });
+    Object.assign(slot, { state: "QUEUED", held: true, restarts: 1 });
+    await clock.sleep(MINUTE);
+    expect(await handle.refresh()).toMatchObject({ state: "QUEUED", held: true, attempt: 1 });
+  });
+});
+
 it("serves twenty processes and thirty jobs with one query", async () => {
   const { clock, cluster, play, spawn } = createSite();
   await play(async (client) => {

@@ -81,7 +81,9 @@ export function facts(evidence: Evidence, now: number): Partial<Attempt> {
   const isRunning = sighting && sighting.state !== "QUEUED" && !packed && !gated;
   const reportedStart =
     sighting?.state === "RUNNING" ? (sighting.startedAt ?? now) : attached ? sighting?.startedAt : undefined;
-  const startedAt = attempt.startedAt ?? receipt?.start?.at ?? (isRunning ? reportedStart : undefined);
+  // A launch that failed leaves no receipt, and the job goes back to the queue.
+  const known = !receipt && !attached && sighting?.state === "QUEUED" ? undefined : attempt.startedAt;
+  const startedAt = known ?? receipt?.start?.at ?? (isRunning ? reportedStart : undefined);
   return {
     startedAt,
     queuedAt: attempt.queuedAt ?? (sighting || startedAt ? attempt.submittedAt : undefined),

@@ -26,7 +26,11 @@ const READS = 20;
 export async function readFolder(host: Host, dir: string, known?: Folder): Promise<Folder | null> {
   for (let read = 0; read < READS; read++) {
     const names = await host.list(layout.state(dir));
-    if (!names) return (await host.stat(layout.record(dir))) ? damaged(dir, "it has no state") : null;
+    if (!names) {
+      // A rival may have made the folder since the listing.
+      if (await host.stat(layout.record(dir))) continue;
+      return null;
+    }
     const heads = names.filter((name) => name.startsWith("head.")).map((name) => name.slice("head.".length));
     const version = heads.sort((a, b) => revisionOf(b) - revisionOf(a))[0];
     if (!version) continue;
@@ -58,7 +62,13 @@ export async function commitFolder(host: Host, folder: Folder, progress: Progres
   const state = layout.state(folder.dir);
   const revision = folder.revision + 1;
   const version = `${revision}-${nonce()}`;
-  await host.write(`${state}/${version}.json`, encodeProgress(progress), { durable: true });
+  try {
+    await host.write(`${state}/${version}.json`, encodeProgress(progress), { durable: true });
+  } catch (error) {
+    // A rival that is further on removes a half-written file as litter.
+    if (await host.stat(`${state}/head.${folder.version}`)) throw error;
+    return null;
+  }
   const head = `${state}/head.${version}`;
   // NFS can repeat a rename whose reply was lost, and then reports the repeat's failure.
   if (!(await host.rename(`${state}/head.${folder.version}`, head)) && !(await host.stat(head))) {
