@@ -251,7 +251,7 @@ it("empties a named log once, makes its folder, and notes where each attempt beg
   const job = wrap({ shell: "echo out; echo err >&2", stdout: "logs 100%/%x-%j.txt" });
   const path = join(job.root, "logs 100%/my job-7.txt");
   job.run();
-  job.run();
+  job.run({ RESTARTS: "1" });
   expect(readFileSync(path, "utf8")).toBe("out\nerr\nout\nerr\n");
   expect(job.receipt("attempt-2/receipt").stdout).toEqual({ path, offset: 8 });
   rmSync(join(job.dir, "attempt-1"), { recursive: true });
@@ -266,7 +266,7 @@ it("keeps a dependant back until the upstream's receipts bear the scheduler out"
   const early = wrap({ cmd: ["true"] }, { gates });
   writeFileSync(join(early.batchDir, "revoked"), "");
   expect(early.run()).toMatchObject({ status: 75, stderr: expect.stringContaining("depends on") });
-  upstream.run();
+  upstream.run({ RESTARTS: "1" });
   expect(wrap({ cmd: ["true"] }, { gates }).run().status).toBe(0);
 });
 
