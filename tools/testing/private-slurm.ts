@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdir } from "node:fs/promises";
+import { mkdir, rm } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 import { LAB_SCRIPT } from "./lab.ts";
@@ -55,6 +55,7 @@ export async function startPrivateSlurm(options: PrivateSlurmOptions = {}): Prom
 
   try {
     await lab("reset", "slurm");
+    await rm(`${env.LAB_DIR}/log`, { recursive: true });
     await lab("up", "slurm");
   } catch (error) {
     await slot.release();
