@@ -4,6 +4,7 @@ const FONT = "'DejaVu Sans Mono',Menlo,Consolas,monospace";
 
 /** @typedef {{ colour?: number, background?: number, bold?: boolean }} Style */
 /** @typedef {Style & { character: string, x: number, y: number }} Cell */
+/** @typedef {{ x: number, y: number, width: number, text: string }} Run */
 
 /**
  * A picture of a screen, from what `tmux capture-pane -e` prints. Every character must be one column wide.
@@ -15,22 +16,16 @@ export function toSvg(painted, columns) {
   const fills = grouped(
     rows.flat().filter(({ background }) => background !== undefined),
     ({ background = 0 }) => hex(background),
-  ).map(([fill, cells]) => `<path fill="${fill}" d="${outline(cells)}"/>`);
-  // Fonts differ in width, so each character is put in its place.
-  const texts = rows.flatMap((row) =>
-    grouped(
-      row.filter(({ character }) => character !== " "),
-      ({ colour, bold }) =>
-        `fill="${colour === undefined ? INK : hex(colour)}"${bold ? ' font-weight="bold"' : ""}`,
-    ).map(([looks, cells]) => {
-      const text = cells.map(({ character }) => character).join("");
-      return `<text x="${cells.map(({ x }) => x).join(" ")}" y="${(cells[0]?.y ?? 0) + 14}" ${looks}>${escaped(text)}</text>`;
-    }),
-  );
+  ).map(([fill, cells]) => `<path fill="${fill}" d="${runsOf(cells).map(box).join("")}"/>`);
+  const texts = grouped(
+    rows.flat().filter(({ character }) => character !== " "),
+    ({ colour, bold }) =>
+      `fill="${colour === undefined ? INK : hex(colour)}"${bold ? ' font-weight="bold"' : ""}`,
+  ).map(([looks, cells]) => `<g ${looks}>${runsOf(cells).map(word).join("")}</g>`);
   const [width, height] = [columns * CELL_WIDTH + 2 * MARGIN, rows.length * CELL_HEIGHT + 2 * MARGIN];
   return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" width="${width}" height="${height}">
 <rect width="100%" height="100%" rx="8" fill="${PAPER}"/>
-<g transform="translate(${MARGIN} ${MARGIN})" font-family="${FONT}" font-size="15" style="font-variant-ligatures:none">
+<g transform="translate(${MARGIN} ${MARGIN})" font-family="${FONT}" font-size="14.95" style="font-variant-ligatures:none">
 ${[...fills, ...texts].join("\n")}
 </g></svg>
 `;
@@ -64,18 +59,33 @@ function grouped(cells, keyOf) {
 }
 
 /**
- * A box for each run of neighbours.
+ * Neighbours, joined.
  * @param {Cell[]} cells
  */
-function outline(cells) {
-  /** @type {{ x: number, y: number, width: number }[]} */
+function runsOf(cells) {
+  /** @type {Run[]} */
   const runs = [];
-  for (const { x, y } of cells) {
+  for (const { x, y, character } of cells) {
     const last = runs.at(-1);
-    if (last?.y === y && last.x + last.width === x) last.width += CELL_WIDTH;
-    else runs.push({ x, y, width: CELL_WIDTH });
+    if (last?.y === y && last.x + last.width === x) {
+      last.width += CELL_WIDTH;
+      last.text += character;
+    } else runs.push({ x, y, width: CELL_WIDTH, text: character });
   }
-  return runs.map(({ x, y, width }) => `M${x} ${y}h${width}v${CELL_HEIGHT}H${x}z`).join("");
+  return runs;
+}
+
+/** @param {Run} run */
+function box({ x, y, width }) {
+  return `M${x} ${y}h${width}v${CELL_HEIGHT}H${x}z`;
+}
+
+/**
+ * Fonts differ in width, so each word is given its place and length. Not every viewer reads a list of places.
+ * @param {Run} run
+ */
+function word({ x, y, width, text }) {
+  return `<text x="${x}" y="${y + 13}"${width > CELL_WIDTH ? ` textLength="${width}"` : ""}>${escaped(text)}</text>`;
 }
 
 /**
