@@ -53,17 +53,21 @@ test(
 );
 
 test(
-  "a job's hostile name and live log stay text, a kill spares the job, and the replay brings it back",
+  "an array's hostile name and live log stay text, a kill spares the job, and the replay brings it back",
   async () => {
     const hpc = createScratch();
     const gate = join(hpc.folder, "gate");
     const script = `printf '\\033]0;owned\\a\\033[?1049l日本\\bfirst\\n'; ${untilExists(gate)}; echo second; ${untilExists(`${gate}2`)}`;
-    const id = await hpc.submit(["--name", "名前\u202e", "--shell", script]);
+    const id = await hpc.submit(["--name", "名前\u202e", "--array", "1", "--shell", script]);
     const shell = openShell(hpc, { NO_COLOR: "1" });
     shell.type(`sh -c 'echo $$ >pid; exec "$NODE" "$MONITOR" ${id.slice(0, 6)}'`);
     await shell.shows(/名前\\u202e +● running.*日本\\u0008first/s);
     expect(shell.painted()).not.toMatch(/[34]8;5;/);
     expect(shell.tmux("display", "-p", "#{alternate_on} #{pane_title}")).toMatch(/^1 (?!owned)/);
+    shell.press("Right");
+    await shell.shows(/└ task 1 +● running/);
+    shell.press("Down");
+    await shell.shows(/─ task 1 .*first/s);
     hpc.write("gate", "");
     await shell.shows(/^ second/m);
 

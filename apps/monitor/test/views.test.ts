@@ -66,7 +66,9 @@ describe("jobs", () => {
     const screen = await demoScreen({ height: 40 });
     screen.press("/", ..."sweep", "enter", "c");
     expect(screen.text()).toContain("Cancel 160 tasks of job p7m2c4de");
-    screen.press("n", "right");
+    screen.send({ type: "resize", size: { width: 30, height: 8 } });
+    expect(screen.text()).toMatch(/p7m2c4de.*\?\n y yes/);
+    screen.send({ type: "resize", size: { width: 80, height: 40 } }).press("n", "right");
     const work = await demoSource(1, () => NOON).work(false, 0, screen.state.jobs.query.unfolded);
     expect(screen.send({ type: "work", work }).text()).toMatch(
       /▾ sweep-lr.*\n +├ task 17 +✗ failed.* exit 1.*\n +├ task 130 .*\n +├ task 240 +● running/,
@@ -110,6 +112,12 @@ describe("jobs", () => {
     expect(await after(20)).toMatch(/job2 +✓ succeeded/);
     expect(await after(600)).toMatch(/job3 +\? ended/);
     expect([await after(4000), asked]).toEqual(["", ["1,2,3", "2,3"]]);
+  });
+
+  test("an id is shown without its server, and cancelled with it", () => {
+    const screen = createScreen({ snapshot: snapshotOf([], [job("7657245.batch02", "me", [])]) });
+    expect(screen.cursor()).toMatch(/^▌7657245 /);
+    expect(screen.press("c", "y").effects).toMatchObject([{ target: { id: "7657245.batch02" } }]);
   });
 
   test("hpc's follow-up jobs are counted, and listed only when stuck or among everyone's", () => {

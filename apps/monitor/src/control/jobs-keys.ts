@@ -45,7 +45,8 @@ export const JOBS_KEYS: readonly Binding[] = [
     run: (state) => ({ ...withJobs(state, { stream: otherStream(state), scroll: 0 }), details: null }),
   },
   {
-    keys: ["left", "right"],
+    // Without UTF-8, the arrows are written as the last two.
+    keys: ["left", "right", "<", ">"],
     label: "← →",
     help: "fold or unfold an array or a run",
     hint(state) {
@@ -53,7 +54,7 @@ export const JOBS_KEYS: readonly Binding[] = [
       return !isOpen && row !== undefined && isArray(row) && "tasks";
     },
     needsRow: true,
-    run: (state, key) => fold(state, key === "left"),
+    run: (state, key) => fold(state, key === "left" || key === "<"),
   },
   { keys: ["d"], help: "hide or show the pane below the list", run: (state) => toggled(state, "list") },
   {

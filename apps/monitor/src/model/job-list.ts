@@ -11,6 +11,7 @@ import {
   ownRows,
   type RowState,
   schedulerIdsOf,
+  shortId,
 } from "./job-rows.ts";
 import { memo } from "./memo.ts";
 import { naturalKey, sortedBy } from "./order.ts";
@@ -103,7 +104,7 @@ const merged = memo(
     const counts = new Map<Group, number>();
     const widths = { id: 0, name: 0, user: 0, partition: 0 };
     const measure = (row: JobRow, indent: number) => {
-      widths.id = Math.max(widths.id, row.children ? 0 : row.id.length);
+      widths.id = Math.max(widths.id, shortId(row).length);
       widths.name = Math.max(widths.name, widthOf(printable(row.name)) + indent + (isArray(row) ? 2 : 0));
       widths.user = Math.max(widths.user, (row.user ?? snapshot?.user ?? "").length);
       widths.partition = Math.max(widths.partition, row.partition?.length ?? 0);

@@ -71,6 +71,12 @@ export function isFollowUp(name: string): boolean {
   return /^hpc-(follow-up|flow)-/.test(name);
 }
 
+/** A run goes by the last word of its id, which `hpc flow` takes too, and a job without the name of its server. */
+export function shortId({ id, children, task }: JobRow): string {
+  if (task) return "";
+  return children ? id.slice(id.lastIndexOf("-") + 1) : id.replace(/^(\d+(?:\[\])?)\.[a-z].*/i, "$1");
+}
+
 /** The ids that our jobs have, or have had, in that scheduler. */
 export function schedulerIdsOf(jobs: readonly JobStatus[], scheduler: string | undefined): Set<string> {
   return new Set(

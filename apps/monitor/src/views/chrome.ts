@@ -66,9 +66,9 @@ export function drawFooter(state: State): Line[] {
   }
   if (dialog?.kind === "confirm") {
     const choices = line(" ", hint("y", "yes"), "  ", hint("n", "no"));
-    return [
-      line(" ", clip(styled(LABEL, ` ${dialog.question} `), size.width - 2 - lengthOf(choices)), choices),
-    ];
+    const question = styled(LABEL, ` ${dialog.question} `);
+    if (lengthOf(question) + lengthOf(choices) < size.width) return [line(" ", question, choices)];
+    return [...alert(dialog.question, LABEL), choices];
   }
   if (dialog) {
     const isLong = helpLines(state).length > size.height - 2;

@@ -21,12 +21,6 @@ const SHORT_CAUSES: Partial<Record<Cause, string>> = {
   TIME_LIMIT: "timeout",
 };
 
-/** A run goes by the last word of its id, which `hpc flow` takes too. */
-export function idCell({ id, children, task }: JobRow): Line {
-  if (task) return [];
-  return dim(children ? id.slice(id.lastIndexOf("-") + 1) : id);
-}
-
 export function nameCell(row: JobRow, { folded, unfolded }: JobQuery): Line {
   const { id, key, name, children, step, task } = row;
   const isLastStep = ({ run, step }: JobRow) => run?.steps.at(-1) === step;
@@ -69,9 +63,11 @@ export function progressCell(row: JobRow, { now, source }: State, barWidth: numb
 }
 
 /** What else is worth a glance: why it waits or failed, and its earlier attempts. */
-export function noteCell(row: JobRow, { now, work }: State): Line {
+export function noteCell(row: JobRow, { now, work, source, jobs }: State): Line {
   const { job, progress, state, step, children, failure } = row;
   const shownTasks = work?.tasks?.[row.id]?.length ?? Number.NaN;
+  const isUnrecorded =
+    source === "replay" && job && jobs.query.unfolded.has(row.id) && Number.isNaN(shownTasks);
   const { failed = 0, cancelled = 0 } = (!children && progress) || {};
   const group = GROUP_OF[state];
   const limit = (row.resources?.timeSeconds ?? 0) * 1000;
@@ -87,6 +83,7 @@ export function noteCell(row: JobRow, { now, work }: State): Line {
     state === "ENDED" && styled(INK.odd, "state unknown"),
     failed > cancelled && styled(INK.bad, `${countText(failed - cancelled)} failed`),
     cancelled > 0 && dim(`${countText(cancelled)} cancelled`),
+    isUnrecorded && dim("its tasks were not recorded"),
     isLate && styled(INK.waiting, `${calmLength(left)} left`),
     job && job.attempt > 1 && line(styled(INK.odd, `try ${job.attempt}`), causes && dim(`: ${causes}`)),
     active?.length ? dim(`at ${active.map(({ name }) => name).join(", ")}`) : null,

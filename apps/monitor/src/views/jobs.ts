@@ -1,10 +1,10 @@
 import { GROUPS, type Group, type JobList, listJobs } from "../model/job-list.ts";
-import type { JobRow, RowState } from "../model/job-rows.ts";
+import { type JobRow, type RowState, shortId } from "../model/job-rows.ts";
 import type { State } from "../model/state.ts";
 import { apart, fit, type Line, line, spaced, styled, wrap } from "../text/line.ts";
 import { clamp, countText } from "../text/numbers.ts";
 import { counted, resourcesText } from "../text/phrases.ts";
-import { idCell, nameCell, noteCell, progressCell } from "./job-cells.ts";
+import { nameCell, noteCell, progressCell } from "./job-cells.ts";
 import { drawDetails, drawLog } from "./job-details.ts";
 import { type Columns, drawRows, indented, padded, placeText, rule, settle } from "./list.ts";
 import { bold, dim, faint, INK, jobState } from "./theme.ts";
@@ -120,7 +120,7 @@ function columnsOf(state: State, { widths }: JobList): Columns<JobRow> {
   const barWidth = width >= WIDE ? 14 : 7;
   const showsPartition = width >= (query.everyone ? WIDE : 100) && widths.partition > 0;
   return [
-    { title: "ID", width: clamp(widths.id, 8, Math.floor(width / 7)), cell: idCell },
+    { title: "ID", width: clamp(widths.id, 8, Math.floor(width / 7)), cell: (row) => dim(shortId(row)) },
     {
       title: "NAME",
       width: clamp(widths.name, query.unfolded.size ? TASK_WIDTH : 4, Math.floor(width / 6) + 1),

@@ -9,10 +9,12 @@ import type { Departure, End, Sight } from "../source.ts";
 const ASKING_MS = 120_000;
 const KEPT_MS = 3_600_000;
 const MAX_KEPT = 500;
-const SHARED_MS = 10_000;
 
 /** `isPartial` says that the scheduler may have forgotten some that ended. */
-export type AskEnds = (jobs: readonly QueueEntry[]) => Promise<{ ends: End[]; isPartial: boolean }>;
+export type AskEnds = (
+  jobs: readonly QueueEntry[],
+  takenAt: string,
+) => Promise<{ ends: End[]; isPartial: boolean }>;
 
 /** Adds to each snapshot the user's jobs that have left the queue since the first, but for those that hpc tracks. */
 export function departureKeeper(ask: AskEnds, isTracked: (entry: QueueEntry) => boolean) {
@@ -30,7 +32,7 @@ export function departureKeeper(ask: AskEnds, isTracked: (entry: QueueEntry) => 
     const departures = [...(last?.departures ?? []), ...fresh].filter(isKept).slice(-MAX_KEPT);
 
     const open = departures.filter((each) => !each.ends && ageOf(each) < ASKING_MS);
-    const answer = open.length ? await ask(open.map(leadOf)).catch(() => null) : null;
+    const answer = open.length ? await ask(open.map(leadOf), takenAt).catch(() => null) : null;
     const byId = groupedBy(answer?.ends ?? [], (end) => end.schedulerJobId);
     const settled = (each: Departure): Departure => {
       const ends = each.ends ? undefined : byId.get(leadOf(each).schedulerJobId);
@@ -41,27 +43,35 @@ export function departureKeeper(ask: AskEnds, isTracked: (entry: QueueEntry) => 
   };
 }
 
-/** One question for all the jobs, whose answer serves every monitor. */
+/** One question for all the jobs, whose answer serves each monitor that shares the snapshot. */
 export function endsAsker(client: Client): AskEnds {
-  const ask: AskEnds = async (jobs) => {
-    const result = await (await client.site()).connection.query(
-      jobs.map(({ schedulerJobId, submittedAt }) => ({
-        schedulerJobId,
-        since: submittedAt ? new Date(submittedAt) : undefined,
-      })),
+  return async (jobs, takenAt) => {
+    const answers = await openSharedAnswers(client);
+    const shared = await answers.get("ends 1", Date.now() - Date.parse(takenAt), () =>
+      queryEnds(client, jobs),
     );
-    if (result.outcome === "unanswered") return { ends: [], isPartial: true };
-    const asked = new Set(jobs.map(({ schedulerJobId }) => schedulerJobId));
-    const arrays = new Set(
-      result.jobs.flatMap((job) => (job.taskIndex === undefined ? [] : job.schedulerJobId)),
-    );
-    // An array's own record may come beside those of its tasks.
-    const reports = result.jobs.filter(
-      ({ schedulerJobId: id, taskIndex }) => asked.has(id) && (taskIndex !== undefined || !arrays.has(id)),
-    );
-    return { ends: reports.map(endOf), isPartial: result.partial !== undefined };
+    const isCovered = jobs.every(({ schedulerJobId }) => shared.asked.includes(schedulerJobId));
+    return isCovered ? shared : queryEnds(client, jobs);
   };
-  return async (jobs) => (await openSharedAnswers(client)).get("ends 1", SHARED_MS, () => ask(jobs));
+}
+
+async function queryEnds(client: Client, jobs: readonly QueueEntry[]) {
+  const asked = jobs.map(({ schedulerJobId }) => schedulerJobId);
+  const result = await (await client.site()).connection.query(
+    jobs.map(({ schedulerJobId, submittedAt }) => ({
+      schedulerJobId,
+      since: submittedAt ? new Date(submittedAt) : undefined,
+    })),
+  );
+  if (result.outcome === "unanswered") return { asked, ends: [], isPartial: true };
+  const byId = groupedBy(result.jobs, (job) => job.schedulerJobId);
+  const reports = asked.flatMap((id) => {
+    // An array's own record may come beside those of its tasks.
+    const all = byId.get(id) ?? [];
+    const tasks = all.filter(({ taskIndex }) => taskIndex !== undefined);
+    return tasks.length ? tasks : all;
+  });
+  return { asked, ends: reports.map(endOf), isPartial: result.partial !== undefined };
 }
 
 /** Of an array, the tasks that the scheduler still remembers may be the only ones that succeeded. */

@@ -3,7 +3,7 @@ import { isTerminal } from "@hpc/core";
 import type { Work } from "../source.ts";
 import type { Runs } from "./runs.ts";
 
-/** How many of the newest jobs are looked at, when the user names no limit. */
+/** How many of the newest jobs are looked at. A limit counts rows, and a run's row holds many jobs. */
 const HISTORY = 500;
 const RECENT = 100;
 /** The most ended jobs that a long day leaves on the screen. */
@@ -19,7 +19,7 @@ export function workReader(client: Client, runs: Runs, { limit, host, ...filter 
   let known = new Map<string, JobStatus>();
 
   async function read(all: boolean): Promise<Work> {
-    const count = all ? (limit ?? HISTORY) : RECENT;
+    const count = all ? Math.max(limit ?? 0, HISTORY) : RECENT;
     const newest = await client.list({ ...filter, all: true, limit: count });
     const older = newest.length < count ? [] : await client.list(filter);
     const listed = [...older, ...newest].filter((job) => job.host === (host ?? job.host));
