@@ -32,7 +32,7 @@ for (const { view, height, keys, ready } of PICTURES) {
     if (keys.length) terminal.press(...keys);
     await terminal.shows(ready);
     const path = join(images, `monitor-${view}.svg`);
-    writeFileSync(path, toSvg(terminal.painted(), WIDTH));
+    writeFileSync(path, toSvg(terminal.painted(), WIDTH, `The ${view} view of hpc monitor`));
     console.log(path);
   } finally {
     terminal.close();

@@ -10,8 +10,9 @@ const FONT = "'DejaVu Sans Mono',Menlo,Consolas,monospace";
  * A picture of a screen, from what `tmux capture-pane -e` prints. Every character must be one column wide.
  * @param {string} painted
  * @param {number} columns
+ * @param {string} title
  */
-export function toSvg(painted, columns) {
+export function toSvg(painted, columns, title) {
   const rows = cellsOf(painted);
   const fills = grouped(
     rows.flat().filter(({ background }) => background !== undefined),
@@ -24,6 +25,7 @@ export function toSvg(painted, columns) {
   ).map(([looks, cells]) => `<g ${looks}>${runsOf(cells).map(word).join("")}</g>`);
   const [width, height] = [columns * CELL_WIDTH + 2 * MARGIN, rows.length * CELL_HEIGHT + 2 * MARGIN];
   return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" width="${width}" height="${height}">
+<title>${escaped(title)}</title>
 <rect width="100%" height="100%" rx="8" fill="${PAPER}"/>
 <g transform="translate(${MARGIN} ${MARGIN})" font-family="${FONT}" font-size="14.95" style="font-variant-ligatures:none">
 ${[...fills, ...texts].join("\n")}
