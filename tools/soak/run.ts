@@ -59,7 +59,7 @@ async function play(plan: Plan, slurm: PrivateSlurm, folder: string): Promise<st
   const finish = async () => {
     await Promise.all(work);
     // What Slurm can still start could yet run a second time.
-    while (/ RUNNING | PENDING (?!Dependency)/.test(await queue()))
+    while (/ RUNNING | PENDING (?!Dependency|launch failed)/.test(await queue()))
       await sleep(500, undefined, { signal: stop.signal });
     await audit(place);
   };
