@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
 import { appendFileSync } from "node:fs";
-import { join } from "node:path";
-import Database from "libsql";
-import { medians, row, subfolder, timeHpc } from "./measure.mjs";
+import { medians, row, subfolder, timeHpc, timeProgram } from "./measure.mjs";
 
 /** @typedef {import("./bench.mjs").Benchmark} Benchmark */
 
@@ -10,7 +8,7 @@ import { medians, row, subfolder, timeHpc } from "./measure.mjs";
 export function benchIndex(root, { rounds, scale }) {
   const [few, many] = [1000, 1_000_000 * scale ** 2].map((size) => {
     const { folder, id } = homeWithJob(root, `jobs-${size}`);
-    copyJob(folder, id, Math.round(size));
+    assert.equal(timeProgram(folder, "copy-job", [id, Math.round(size)]).found, Math.round(size) + 1);
     return { folder, id, size: Math.round(size) };
   });
   assert(few && many);
@@ -59,26 +57,4 @@ function homeWithJob(root, name) {
     timeHpc(folder, ["run", "--scheduler", "local", "--json", "--", "true"]).stdout,
   );
   return { folder, id, stdoutPath };
-}
-
-/**
- * Enters older copies of a real job's rows, as of jobs whose folders have been cleaned up.
- * @param {string} folder
- * @param {string} id
- * @param {number} count
- */
-function copyJob(folder, id, count) {
-  const database = new Database(join(folder, "home/index.db"));
-  const numbers = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`;
-  const copy = "printf('z%07d', i)";
-  database.exec(`BEGIN;
-    ${numbers} INSERT INTO folders (id, dir, revision, active, unsettled, failed, created_at, finished_at, removed)
-      SELECT ${copy}, replace(dir, id, ${copy}), revision, 0, 0, 0, created_at - i, finished_at - i, 1
-      FROM folders CROSS JOIN n WHERE id = '${id}';
-    ${numbers} INSERT INTO jobs (id, folder, scheduler, active, created_at, view, likeness)
-      SELECT ${copy}, ${copy}, scheduler, 0, created_at - i, replace(view, id, ${copy}), likeness
-      FROM jobs CROSS JOIN n WHERE id = '${id}';
-    INSERT INTO scheduler_ids SELECT 'old' || seq, seq FROM jobs WHERE id != '${id}';
-    COMMIT; PRAGMA wal_checkpoint(TRUNCATE)`);
-  database.close();
 }
