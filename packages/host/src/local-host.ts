@@ -16,7 +16,7 @@ const READ_FLAGS = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK;
 const inTurn = pLimit(16);
 
 /**
- * This machine. File calls are synchronous underneath, but for flushes: a poll reads thousands of tiny files, and the thread
+ * This machine. File calls are synchronous underneath, but for flushing and removing: a poll reads thousands of tiny files, and the thread
  * pool would cost several times the reading.
  */
 export function createLocalHost(): Host {
@@ -48,6 +48,8 @@ export function createLocalHost(): Host {
     },
     rename: async (from, to) => attempt("write", to, [], () => rename(from, to)) === true,
     async remove(path) {
+      // Freeing a flushed file's blocks can take a millisecond, which need not hold up the rest.
+      if (await new Promise((done) => fs.unlink(path, (error) => done(!error)))) return;
       attempt("remove", path, MISSING, () => fs.rmSync(path, { recursive: true, force: true }));
     },
   };
