@@ -42,7 +42,10 @@ async function finishLaunches({ env }: PrivateSlurm, signal: AbortSignal): Promi
 /** The state file starts with the text PROTOCOL_VERSION, a NUL, two bytes of version, and the time in seconds. */
 function lastSave({ folder }: PrivateSlurm): number {
   const path = `${folder}/slurm/ctld/state-1/job_state`;
-  const state = readFileSync(existsSync(path) ? path : `${path}.old`);
+  const saved = [path, `${path}.old`].find(existsSync);
+  // It can be killed before it has saved anything.
+  if (!saved) return 0;
+  const state = readFileSync(saved);
   const label = "PROTOCOL_VERSION\0";
   return Number(state.readBigInt64BE(state.indexOf(label) + label.length + 2));
 }
