@@ -116,6 +116,11 @@ describe("query", () => {
     ]);
   });
 
+  it("goes by the long headings where the columns are not those that it asked for", async () => {
+    const past = "H,JOB ID,STATE,EXIT CODE,SIGNAL NO,PJM CODE,NODE NUM (USE)\n,7,EXT,-,24,11,1\n";
+    expect((await ask(site(data(), past), "7")).jobs).toMatchObject([{ state: "TIMED_OUT" }]);
+  });
+
   it("survives commas in a path, and shows a stranger who has the id", async () => {
     const queue = data({ jid: 7, st: "RUN", jnam: "theirs", std: "/a,b/out" });
     const { jobs } = await site(queue).query([{ schedulerJobId: "7", token: "ours" }]);
@@ -214,6 +219,31 @@ describe("history", () => {
       { cpuSeconds: 90.5, elapsed: { seconds: 60 }, peakTotalMemory: { bytes: 2 ** 29 } },
     ]);
     expect((await both.history({ ids: ["6"] })).jobs).toHaveLength(1);
+  });
+
+  it("reads the values as pjstat -s spells them", async () => {
+    const spelt = {
+      ...RUNNING,
+      pri: "127 <DEFAULT>",
+      nnumr: "2:noncont",
+      cnumat: "-",
+      cnumr: "64 <DEFAULT>",
+      elpl: "01 02:00:00 (93600) <DEFAULT>",
+      elp: "00:25:03 (1503)",
+      usctmut: "90500 ms",
+      mmszu: "512.0 MiB (536870912)",
+    };
+    expect((await site(data(spelt)).history({})).jobs).toMatchObject([
+      {
+        priority: 127,
+        nodes: 2,
+        cpus: 64,
+        time: { seconds: 93_600 },
+        elapsed: { seconds: 1503 },
+        cpuSeconds: 90.5,
+        peakTotalMemory: { bytes: 2 ** 29 },
+      },
+    ]);
   });
 
   it("says when ended jobs are missing", async () => {

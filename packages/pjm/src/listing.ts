@@ -29,6 +29,18 @@ const HEADINGS: Readonly<Record<string, Item>> = {
   EC: "ec",
   PC: "pc",
   SN: "sn",
+  // With -s, the headings are spelt out.
+  "JOB ID": "jid",
+  "JOB NAME": "jnam",
+  STATE: "st",
+  "EXIT CODE": "ec",
+  "PJM CODE": "pc",
+  "SIGNAL NO": "sn",
+  "ACCEPT DATE": "adt",
+  "JOB START DATE": "sdt",
+  "RESOURCE GROUP": "rscg",
+  "ELAPSE TIME (LIMIT)": "elpl",
+  "ELAPSE TIME (USE)": "elp",
 };
 
 /** A date and its time make one cell, and so do an amount and its unit. */
@@ -83,7 +95,8 @@ function readTable(header: string, lines: readonly string[]): (Row | null)[] {
 function toRow(items: readonly (Item | undefined)[], cells: readonly string[]): Row | null {
   const row: Partial<Row> = {};
   items.forEach((item, at) => {
-    const value = cells[at]?.trim();
+    // pjstat -s marks what the job did not ask for itself.
+    const value = cells[at]?.replace(/ <DEFAULT>/, "").trim();
     if (item && value && value !== "-") row[item] = value;
   });
   const { jid = "", st = "", ec, pc, sn } = row;

@@ -3,7 +3,7 @@ import { type JobId, parseJobId } from "./job-id.ts";
 import { createNameReader } from "./job-name.ts";
 import type { Row } from "./listing.ts";
 import { readState } from "./states.ts";
-import { readElapse, readMoment } from "./times.ts";
+import { readListedElapse, readMoment } from "./times.ts";
 
 /** One report for each job or task. */
 export function toReports(rows: readonly Row[], tokens: readonly string[], now: Date): JobReport[] {
@@ -23,10 +23,10 @@ export function toMeasured(rows: readonly Row[], now: Date): MeasuredJob[] {
       cpus: readCount(row.cnumat) || readCount(row.cnumr) || undefined,
     };
     if (job.state === "QUEUED") return job;
-    const milliseconds = readCount(row.usctmut);
+    const milliseconds = readCount(row.usctmut?.replace(/ ms$/, ""));
     return {
       ...job,
-      elapsed: readElapse(row.elp),
+      elapsed: readListedElapse(row.elp),
       // It may be 0 until the statistics are first collected.
       cpuSeconds: milliseconds ? milliseconds / 1000 : undefined,
       peakTotalMemory: readMemory(row.mmszu),
@@ -59,13 +59,13 @@ function toReport(row: Row, readName: ReturnType<typeof createNameReader>, now: 
     estimatedStartAt: isWaiting && start?.isPlanned ? start.at : undefined,
     finishedAt: isTerminal(verdict.state) ? readMoment(row.edt, now)?.at : undefined,
     nodes: readCount(row.nnumr?.split(":")[0]),
-    time: readElapse(row.elpl),
+    time: readListedElapse(row.elpl),
     stdoutPath: readPath(row.std),
     stderrPath: readPath(row.stde),
   };
 }
 
-/** Reads `512.5 MiB`. No source gives the unit of a bare number. */
+/** Reads `512.5 MiB (537395200)`. No source gives the unit of a bare number. */
 function readMemory(text = ""): Memory | undefined {
   const [, amount, unit = ""] = /^(\d{1,9}(?:\.\d+)?) ?([KMG])iB\b/.exec(text) ?? [];
   const bytes = Number(amount) * 1024 ** ("KMG".indexOf(unit) + 1);

@@ -61,7 +61,9 @@ const CODES: Readonly<Record<string, Verdict>> = {
   21: failed("Its shell could not be started."),
   22: failed("The interconnect of one of its nodes failed.", "NODE_FAILURE"),
   23: failed("The kernel's OOM killer ended it.", "OUT_OF_MEMORY"),
+  25: failed("A failover within the system did not succeed."),
   26: failed("The site's prologue or epilogue failed."),
+  27: failed("The site's own handling of its resources failed."),
 };
 
 export function hasEnded({ st }: Row): boolean {

@@ -30,6 +30,11 @@ export function readElapse(text = ""): Duration | undefined {
   return seconds > 0 && seconds < 2 ** 31 ? Duration.seconds(seconds) : undefined;
 }
 
+/** Reads a table's `0002:00:00`, or the `02:00:00 (7200)` of `pjstat -s`, which may have days in front. */
+export function readListedElapse(text = ""): Duration | undefined {
+  return readElapse(/ \((\d+)\)$/.exec(text)?.[1] ?? text);
+}
+
 export function formatElapse({ seconds }: Duration): string {
   const whole = Math.ceil(seconds);
   const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60];
