@@ -41,7 +41,7 @@ describe.skipIf(!corpus)("published output", () => {
   it.each([
     ["pjstat-k-que.txt", { state: "QUEUED", name: "test.sh", user: "test", nodes: 1, token: null }],
     ["pjstat-k-run.txt", { state: "RUNNING", startedAt: expect.any(Date), time: { seconds: 86_400 } }],
-    ["pjstat-k-ext.txt", { state: "FAILED", reason: "PJM says that it has ended, but not how." }],
+    ["pjstat-k-ext.txt", { state: "RUNNING", rawState: "EXT" }],
   ])("reads %s", async (name, report) => {
     expect(await ask(k(name), "112111")).toMatchObject({ jobs: [report] });
   });
@@ -125,6 +125,14 @@ describe("query", () => {
     const queue = data({ jid: 7, st: "RUN", jnam: "theirs", std: "/a,b/out" });
     const { jobs } = await site(queue).query([{ schedulerJobId: "7", token: "ours" }]);
     expect(jobs).toMatchObject([{ state: "RUNNING", token: null, stdoutPath: undefined }]);
+  });
+
+  it("takes EXT in the queue for no end until the history says how it ended", async () => {
+    const queue = data({ jid: 7, st: "EXT" }, { jid: "8[1]", st: "EXT" });
+    const states = async (...rest) => (await ask(site(queue, ...rest), "7", "8")).jobs.map(({ state }) => state);
+    expect(await states(data())).toEqual(["RUNNING", "RUNNING"]);
+    expect(await states(data({ jid: 7, st: "EXT", pc: 0, ec: 0 }))).toEqual(["SUCCEEDED", "RUNNING"]);
+    expect(await states(data(), { historyDays: 0 })).toEqual(["FAILED", "FAILED"]);
   });
 
   it("says when the history is down, and keeps back an end that it would explain", async () => {

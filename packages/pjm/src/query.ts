@@ -24,15 +24,28 @@ export async function query(
   // A bulk job's sub-jobs may leave the queue one by one.
   const isWhole = (row: Row) => !hasEnded(row) && row.jmdl !== "BU" && !row.jid.includes("[");
   const open = answer(queue.rows.filter(isWhole)).missing;
-  const history = await list(run, options, open.length && daysToSearch(open, options, now));
+  const days = open.length && daysToSearch(open, options, now);
+  const history = await list(run, options, days);
 
   if ("failure" in history) {
     const { jobs } = answer(queue.rows.filter((row) => !lacksEnding(row)));
     return { outcome: "answered", jobs, partial: `PJM's history did not answer: ${history.failure}` };
   }
-  const { jobs, missing } = answer(merge(queue.rows, history.rows));
+  const { jobs: found, missing } = answer(merge(queue.rows, history.rows));
+  const jobs = days > 0 ? awaitEndings(found, queue.rows, history.rows) : found;
   const isDoubtful = missing.length > 0 && (queue.isSilent || history.isSilent);
   return { outcome: "answered", jobs, ...(isDoubtful && { partial: "pjstat printed nothing at all." }) };
+}
+
+/** The queue's table says EXT for a success and a kill alike. Such a job has not ended until the history says how. */
+function awaitEndings(jobs: JobReport[], queue: readonly Row[], history: readonly Row[]): JobReport[] {
+  const awaited = new Set(queue.filter(lacksEnding).map(({ jid }) => jid));
+  for (const { jid } of history) awaited.delete(jid);
+  return jobs.map((job) =>
+    awaited.has(job.aliases?.[0] ?? job.schedulerJobId)
+      ? { ...job, state: "RUNNING", reason: "PJM has yet to record how it ended.", finishedAt: undefined }
+      : job,
+  );
 }
 
 /** A stranger who now has a job's id is reported too, with a token that shows it, so that nobody cancels that job. */
