@@ -61,6 +61,16 @@ describe("render", () => {
     ]);
   });
 
+  it("keeps a job's own expression apart from the conditions that it joins", () => {
+    const dependencies = [
+      { schedulerJobId: "7", condition: "started" },
+      { schedulerJobId: "8", condition: "any" },
+    ];
+    expect(directives({ dependency: "done(1) || exit(2)" }, { managed: { ...MANAGED, dependencies } })).toContain(
+      '-w "started(7) && ended(8) && (done(1) || exit(2))"',
+    );
+  });
+
   it("gives a stand-alone array from 0 its own task ids", () => {
     const { script } = render({ cmd: ["printenv", "HPC_TASK_ID"], array: "0-20:5%2" });
     expect(script).toContain('[1-21:5]%2"');

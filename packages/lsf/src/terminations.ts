@@ -13,6 +13,8 @@ export const TERMINATIONS: Readonly<Record<string, Ending>> = {
   TERM_MEMLIMIT: { state: "FAILED", cause: "OUT_OF_MEMORY" },
   TERM_RUNLIMIT: { state: "TIMED_OUT", cause: "TIME_LIMIT" },
   TERM_PREEMPT: PREEMPTED,
+  // A cloud has taken its host back. IBM's manual has the shorter name.
+  TERM_RC: PREEMPTED,
   TERM_RC_RECLAIM: PREEMPTED,
   TERM_ZOMBIE: NODE_FAILURE,
   TERM_REMOVE_HUNG_JOB: NODE_FAILURE,
@@ -24,6 +26,8 @@ export const TERMINATIONS: Readonly<Record<string, Ending>> = {
   TERM_ORPHAN_SYSTEM: { state: "CANCELLED", cause: "DEPENDENCY" },
   TERM_REQUEUE_OWNER: REQUEUED,
   TERM_REQUEUE_ADMIN: REQUEUED,
+  // A waiting member of a chunk was switched to another queue.
+  TERM_OTHER: REQUEUED,
 };
 
 /** What a sentence like `TERM_OWNER: job killed by owner` means. */
