@@ -14,6 +14,9 @@ const NODE_LOST = [19, 21, 22];
 const AT_A_LIMIT = 37;
 const EXIT_100 = 30;
 
+/** The limit counts from when the node gets the job, and the record from after its prolog. */
+const START_UP_SECONDS = 60;
+
 /** As Linux numbers them. */
 const [SIGKILL, SIGUSR1, SIGXCPU] = [9, 10, 24];
 
@@ -83,7 +86,8 @@ function reachedLimit(
   }
   if (failed !== AT_A_LIMIT || cpuTime) return null;
   // A queue's own limits are not on record, but one of the two can be ruled out.
-  if (time && wallSeconds >= time.seconds - 1) return outOfTime(`It reached its ${timeName} of ${time}.`);
+  if (time && wallSeconds >= time.seconds - START_UP_SECONDS)
+    return outOfTime(`It reached its ${timeName} of ${time}.`);
   if (time) return outOfMemory("It was killed at a limit, and had time left.");
   return memory && slots === 1 ? outOfTime("It was killed at a limit, and had memory left.") : null;
 }

@@ -98,6 +98,8 @@ describe("accounting", () => {
   it.each([
     [{ ...LIMIT, category: "-l h_rt=60,h_vmem=1G" }, "TIMED_OUT", "TIME_LIMIT"],
     [{ ...LIMIT, category: "-l h_rt=600,h_vmem=20M -pe smp 2", slots: 2 }, "FAILED", "OUT_OF_MEMORY"],
+    [{ ...LIMIT, category: "-l h_rt=75" }, "TIMED_OUT", "TIME_LIMIT"],
+    [{ ...LIMIT, category: "-l h_rt=75,h_vmem=20M" }, "FAILED", "OUT_OF_MEMORY"],
     [{ ...LIMIT, category: "-l h_rt=600" }, "FAILED", "OUT_OF_MEMORY"],
     [{ ...LIMIT, category: "-l h_vmem=1G" }, "TIMED_OUT", "TIME_LIMIT"],
     [{ ...LIMIT, category: "-l h_cpu=1,h_rt=600" }, "TIMED_OUT", undefined],
