@@ -1,8 +1,12 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { withTracing } from "@hpc/host";
 import { createReplayHost } from "@hpc/testkit";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { formatEnvironment } from "./environment.ts";
-import { sge } from "./index.ts";
+import { parseJobSpec, sge } from "./index.ts";
 import { parsePing } from "./ping.ts";
 
 it("never hands qdel a word that could match other jobs", async () => {
@@ -43,6 +47,18 @@ it("keeps a parent job's variables from a new job, and names what bash cannot se
   const env = { QUEUE: "q", JOB_ID: "1", SGE_TASK_ID: "2", "a.b": "c" };
   expect(formatEnvironment(env)).toEqual({ text: "export QUEUE=q\n", skipped: ["a.b"] });
   expect(formatEnvironment({ ...env, SGE_JOB_SPOOL_DIR: "/spool" }).text).toBe("\n");
+});
+
+it("keeps an array's environment until each task has exited, however often one does", () => {
+  const directory = mkdtempSync(join(tmpdir(), "hpc-sge-"));
+  onTestFinished(() => rmSync(directory, { recursive: true }));
+  writeFileSync(join(directory, "environment"), "export COLOUR=blue\n");
+  const managed = { body: 'echo "$COLOUR"\n', token: "t", directory, log: "/log", array: { size: 2 } };
+  const { script } = sge.render(parseJobSpec({ shell: ":" }), { managed });
+  const run = (SGE_TASK_ID) =>
+    spawnSync("bash", ["-c", script], { env: { PATH: process.env.PATH, SGE_TASK_ID }, encoding: "utf8" }).stdout;
+  expect(["1", "1", "2"].map(run)).toEqual(["blue\n", "blue\n", "blue\n"]);
+  expect(readdirSync(directory)).toEqual([]);
 });
 
 it("puts a troubled daemon's status and threads in words", () => {

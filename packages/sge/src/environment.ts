@@ -31,7 +31,9 @@ export function formatEnvironment(env: Environment): { text: string; skipped: st
 /** Lines that read the file, and define how the last of `size` tasks to exit removes it. A rerun needs it till then. */
 export function environmentLines(path: string, size: number): string[] {
   const remove = 'command -p rm -f "$_hpc_environment" "$_hpc_environment.read"';
-  const isLast = `echo >>"$_hpc_environment.read" && [ "$(command -p wc -l <"$_hpc_environment.read")" -ge ${size} ]`;
+  // Tasks are counted and not exits, since a twin's task or a rerun exits too.
+  const count = '$(command -p sort -u "$_hpc_environment.read" | command -p wc -l)';
+  const isLast = `echo "$_hpc_task_suffix" >>"$_hpc_environment.read" && [ "${count}" -ge ${size} ]`;
   return [
     `_hpc_environment=${quoteInline(path)}`,
     '[ -r "$_hpc_environment" ] || { echo "hpc: cannot read $_hpc_environment on this node." >&2; exit 73; }',
