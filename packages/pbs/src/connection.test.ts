@@ -272,3 +272,11 @@ describe("logs", () => {
     expect(causes).toEqual(["OUT_OF_MEMORY", "TIME_LIMIT", undefined]);
   });
 });
+
+it("gives no answer about a token when the host cannot say who the user is", async () => {
+  const host = { ...hostWith({}), info: () => Promise.reject(new Error("No route to host")) };
+  expect(await connect(host).query([{ token: "a" }])).toEqual({
+    outcome: "unanswered",
+    message: "No route to host",
+  });
+});

@@ -1,6 +1,6 @@
 import type { Host, JobQuery, JobReport, QueryResult } from "@hpc/core";
 import { parseJobId } from "./job-id.ts";
-import { indexById, lookUp, type Site, selectJobs } from "./qstat.ts";
+import { type Failure, indexById, lookUp, type Site, selectJobs } from "./qstat.ts";
 import type { JobRecord } from "./records.ts";
 import { hasEnded, toReports, upstreamsOf } from "./reports.ts";
 
@@ -8,7 +8,7 @@ export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): 
   // Anything else would be taken for an option or a queue.
   const asked = jobs.flatMap(({ schedulerJobId: id }) => (id && parseJobId(id) ? id : []));
   const lost = jobs.filter(({ schedulerJobId, token }) => !schedulerJobId && token);
-  const own = lost.length ? await selectJobs(site, (await host.info()).user, earliest(lost)) : [];
+  const own = lost.length ? await selectOwn(host, site, earliest(lost)) : [];
   if (!Array.isArray(own)) return own;
   const answer = await lookUp(site, [...asked, ...own]);
   if (answer.outcome === "unanswered") return answer;
@@ -24,6 +24,13 @@ export async function query(host: Host, site: Site, jobs: readonly JobQuery[]): 
       partial: `qstat gave nothing that could be read for ${unexplained.slice(0, 3).join(", ")}.`,
     }),
   };
+}
+
+function selectOwn(host: Host, site: Site, since?: Date): Promise<string[] | Failure> {
+  return host.info().then(
+    ({ user }) => selectJobs(site, user, since),
+    ({ message }: Error) => ({ outcome: "unanswered", message }),
+  );
 }
 
 /** Adds the spellings by which jobs were asked for. */
