@@ -17,6 +17,7 @@ export {
   type JobQuery,
   type JobReport,
   type JobSpec,
+  Memory,
   parseJobSpec,
   type QueryResult,
   type Rendered,

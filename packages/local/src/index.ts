@@ -7,6 +7,22 @@ import { render } from "./render.ts";
 import { runtime } from "./runtime.ts";
 import { readSurvey, SURVEY_FILE } from "./survey.ts";
 
+export {
+  type Acknowledgement,
+  type Connection,
+  Duration,
+  HpcError,
+  type JobInput,
+  type JobQuery,
+  type JobReport,
+  type JobSpec,
+  Memory,
+  parseJobSpec,
+  type QueryResult,
+  type Rendered,
+  SpecError,
+  type Submission,
+} from "@hpc/core";
 export type { LocalOptions } from "./options.ts";
 
 /** A small batch scheduler for this machine. */

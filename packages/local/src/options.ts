@@ -3,14 +3,14 @@ import * as z from "zod";
 
 export interface LocalOptions {
   /** The cores that jobs share. Default: all of this machine's. */
-  cpus?: number;
+  readonly cpus?: number;
   /** The time between TERM and KILL. Default 5 s. */
-  killGrace?: Duration;
+  readonly killGrace?: Duration;
   /** The only machine on which these options work. `pin` sets it. */
-  hostname?: string;
+  readonly hostname?: string;
 }
 
-export const optionsSchema: z.ZodType<LocalOptions> = z.lazy(() =>
+export const optionsSchema: z.ZodType<LocalOptions> = /* @__PURE__ */ z.lazy(() =>
   fields.object({
     cpus: fields.integer(1).optional(),
     killGrace: fields.duration({ zero: true }).optional(),

@@ -1,4 +1,4 @@
-import { type CommandOptions, type CommandResult, Duration, type Host } from "@hpc/core";
+import type { CommandOptions, CommandResult, Host } from "@hpc/core";
 import { explainFailure as explain, messageLines } from "@hpc/host";
 import type { Command, LsfOptions } from "./options.ts";
 
@@ -31,12 +31,15 @@ const PLAIN_OUTPUT: CommandOptions = {
 };
 
 export function createRun(host: Host, options: LsfOptions): Run {
-  const { envDir, timeout = Duration.seconds(30) } = options;
+  const { envDir, pinned, timeout } = options;
+  // A remote login sets up its own environment, the same one each time.
+  const unset = pinned && host.alias === null ? ["LSF_ENVDIR"] : [];
   return (command, args, extra = PLAIN_OUTPUT) =>
     host.exec(options[command] ?? command, args, {
       ...extra,
+      unset: [...unset, ...(extra.unset ?? [])],
       env: { ...(envDir && { LSF_ENVDIR: envDir }), ...extra.env },
-      timeout,
+      ...(timeout && { timeout }),
     });
 }
 

@@ -101,6 +101,28 @@ describe("query", () => {
   });
 });
 
+describe("options", () => {
+  it("reach the cluster of the submission from any later environment", async () => {
+    const bkill = program("which-cluster", 'echo "at ${LSF_ENVDIR-default}" >&2; exit 1');
+    const local = createLocalHost();
+    const baseEnv = { PATH: process.env.PATH, LSF_ENVDIR: "/later" };
+    const host = { ...local, exec: (command, args, given) => local.exec(command, args, { ...given, baseEnv }) };
+    for (const env of [{}, { LSF_ENVDIR: "/first" }]) {
+      const first = lsf.pin({ bkill }, { env, hostname: "a" });
+      const options = lsf.pin(first, { env: baseEnv, hostname: "a" });
+      expect(await lsf.connect({ host, options }).cancel([{ schedulerJobId: "1" }])).toMatchObject({
+        message: `at ${env.LSF_ENVDIR ?? "default"}`,
+      });
+    }
+  });
+
+  it("keep bhist from being asked", async () => {
+    const host = createReplayHost([json({ JOBID: "5", ERROR: "Job <5> is not found" })]);
+    const answer = await lsf.connect({ host, options: { accounting: false } }).query([{ schedulerJobId: "5" }]);
+    expect(answer).toEqual({ outcome: "answered", jobs: [] });
+  });
+});
+
 describe("with the server down", () => {
   const patient =
     'while [ -z "$LSB_NTRIES" ]; do sleep 1; done; echo "Failed in an LSF library call: LIM is down; try later. Job not submitted." >&2; exit 255';

@@ -8,7 +8,7 @@ import type { Row } from "./row.ts";
 import { readMemory, readSeconds } from "./values.ts";
 
 const SAMPLED = "Unless the site uses cgroups, LSF samples memory and can miss a short peak.";
-const NO_HISTORY = "bjobs forgets a job about an hour after its end, and the option history is off.";
+const NO_HISTORY = "bjobs forgets a job about an hour after its end, and the option accounting is off.";
 
 /** bjobs has the live jobs and those that have just ended, and bhist the rest. */
 export async function history(
@@ -23,7 +23,7 @@ export async function history(
   const known = new Set(recent.rows.map((row) => row.schedulerJobId));
   const forgotten = wholeIds?.filter((id) => !known.has(id));
   const past: Listing =
-    options.history === false && forgotten?.length !== 0
+    options.accounting === false && forgotten?.length !== 0
       ? { failure: NO_HISTORY }
       : await sources.history(forgotten, [...owner, ...(since ? ["-C", formatSince(since)] : [])]);
 

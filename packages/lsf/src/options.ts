@@ -38,11 +38,13 @@ export interface LsfOptions extends Readonly<Partial<Record<Command, string>>> {
   /** False skips the attempt at `bjobs -json`. */
   readonly json?: boolean;
   /** Whether to ask `bhist`. Default true. */
-  readonly history?: boolean;
+  readonly accounting?: boolean;
   /** How many event logs `bhist` searches, newest first. Default 3. */
   readonly historyFiles?: number;
-  /** How long one command may take. Default 30 s. */
+  /** How long one command may take. Default 60 s. */
   readonly timeout?: Duration;
+  /** Ignore this process's `LSF_ENVDIR`. */
+  readonly pinned?: boolean;
 }
 
 export const optionsSchema: z.ZodType<LsfOptions> = /* @__PURE__ */ z.lazy(() => {
@@ -57,13 +59,15 @@ export const optionsSchema: z.ZodType<LsfOptions> = /* @__PURE__ */ z.lazy(() =>
     memoryScope: fields.choice(["node", "slot"]).optional(),
     limitScope: fields.choice(["node", "slot", "job"]).optional(),
     json: fields.boolean().optional(),
-    history: fields.boolean().optional(),
+    accounting: fields.boolean().optional(),
     historyFiles: fields.integer(1).optional(),
     timeout: fields.duration().optional(),
+    pinned: fields.boolean().optional(),
   });
 });
 
 export function pin(options: LsfOptions, { env }: { env: Environment }): LsfOptions {
+  if (options.pinned) return options;
   const envDir = options.envDir ?? env.LSF_ENVDIR;
-  return envDir ? { ...options, envDir } : options;
+  return { ...options, ...(envDir && { envDir }), pinned: true };
 }

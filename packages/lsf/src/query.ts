@@ -28,7 +28,7 @@ export async function query(
   const named = await sources.queue(idsOf(unseen));
   if ("failure" in named) return { outcome: "unanswered", message: named.failure };
   const { found, missing } = match(jobs, newestOf([...ownReports, ...toReports(named.rows)]));
-  if (options.history === false) return { outcome: "answered", jobs: found };
+  if (options.accounting === false) return { outcome: "answered", jobs: found };
 
   const unexplained = found.filter(mayBeCancelled);
   const unnamed = missing.filter(({ token, schedulerJobId }) => token && schedulerJobId === undefined);

@@ -38,7 +38,7 @@ describe("render", () => {
   });
 
   it("uses the site's names", () => {
-    const options = { coreResource: "thread", gpuResource: "gpudevice", gpuTypeProperty: "gpumodel" };
+    const options = { coreResource: "thread", gpuResource: "gpudevice", gpuTypeResource: "gpumodel" };
     expect(render({ cpus: 2, gpus: 1, gpuType: "V100", constraint: "a OR b" }, { options }).script).toContain(
       "#OAR -l /nodes=1/gpudevice=1/thread=2\n#OAR -p (a OR b) AND gpumodel = 'V100'\n",
     );

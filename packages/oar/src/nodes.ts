@@ -71,7 +71,7 @@ export function countGpus(resources: readonly Resource[], options: OarOptions): 
   if (resources.every((each) => /^(NO|0|)$/i.test(idOf(each) ?? "unknown"))) return [];
   const numbered = resources.filter((each) => /^\d+$/.test(idOf(each) ?? ""));
   if (numbered.length === 0) return undefined;
-  const modelOf = (each: Resource) => each.get(options.gpuTypeProperty ?? "") || null;
+  const modelOf = (each: Resource) => each.get(options.gpuTypeResource ?? "") || null;
   return [...new Set(numbered.map(modelOf))].map((model) => ({
     model,
     ...count(

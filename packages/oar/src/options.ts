@@ -10,7 +10,7 @@ export interface OarOptions extends Readonly<Partial<Record<Command, string>>> {
   /** The resource that `gpus` counts. Default `gpu`. */
   readonly gpuResource?: string;
   /** The property that holds a GPU's model. Without it, `gpuType` is warned of. */
-  readonly gpuTypeProperty?: string;
+  readonly gpuTypeResource?: string;
   /** How long one command may take. Default 60 s. */
   readonly timeout?: Duration;
 }
@@ -28,7 +28,7 @@ export const optionsSchema: z.ZodType<OarOptions> = /* @__PURE__ */ z.lazy(() =>
     oarsh: line,
     coreResource: property,
     gpuResource: property,
-    gpuTypeProperty: property,
+    gpuTypeResource: property,
     timeout: fields.duration().optional(),
   });
 });

@@ -78,15 +78,15 @@ function resourceDirectives(
 
 function properties(
   { constraint, gpuType, gpus }: JobSpec,
-  { gpuTypeProperty }: OarOptions,
+  { gpuTypeResource }: OarOptions,
 ): string | undefined {
-  if (!gpus || !gpuType || !gpuTypeProperty) return constraint;
+  if (!gpus || !gpuType || !gpuTypeResource) return constraint;
   if (!isInert(gpuType)) {
     throw new SpecError(`${JSON.stringify(gpuType)} is not a GPU model. Give one that oarnodes shows.`, {
       path: ["gpuType"],
     });
   }
-  const model = `${gpuTypeProperty} = '${gpuType}'`;
+  const model = `${gpuTypeResource} = '${gpuType}'`;
   return constraint ? `(${constraint}) AND ${model}` : model;
 }
 
@@ -125,8 +125,8 @@ function requestWarnings(spec: JobSpec, options: OarOptions): string[] {
   return [
     name && safeName(spec) !== name && `name: OAR knows the job as ${safeName(spec)}.`,
     gpuType &&
-      !options.gpuTypeProperty &&
-      "gpu_type: each OAR site has its own property for it. Name that in the option gpu_type_property.",
+      !options.gpuTypeResource &&
+      "gpu_type: each OAR site has its own property for it. Name that in the option gpu_type_resource.",
     signal &&
       parseSignal(signal).before.seconds === 0 &&
       "signal: OAR sends none with no lead. Give 1 s or more.",

@@ -30,7 +30,7 @@ const rows = [
 
 testScheduler(oar, {
   offline: false,
-  options: { gpuTypeProperty: "model" },
+  options: { gpuTypeResource: "model" },
   recorded: [
     {
       title: "resources, merged by host",

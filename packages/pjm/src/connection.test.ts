@@ -132,7 +132,7 @@ describe("query", () => {
     const states = async (...rest) => (await ask(site(queue, ...rest), "7", "8")).jobs.map(({ state }) => state);
     expect(await states(data())).toEqual(["RUNNING", "RUNNING"]);
     expect(await states(data({ jid: 7, st: "EXT", pc: 0, ec: 0 }))).toEqual(["SUCCEEDED", "RUNNING"]);
-    expect(await states(data(), { historyDays: 0 })).toEqual(["FAILED", "FAILED"]);
+    expect(await states(data(), { accounting: false })).toEqual(["FAILED", "FAILED"]);
   });
 
   it("says when the history is down, and keeps back an end that it would explain", async () => {

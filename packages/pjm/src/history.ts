@@ -27,6 +27,6 @@ export async function history(
   const partial =
     "failure" in past
       ? `PJM's history did not answer: ${past.failure}`
-      : days === 0 && "Ended jobs are missing, as the option history_days is 0.";
+      : days === 0 && "Ended jobs are missing, as the option accounting is off.";
   return { outcome: "answered", jobs: foldWaitingTasks(jobs), ...(partial && { partial }) };
 }

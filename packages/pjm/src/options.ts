@@ -14,7 +14,9 @@ export interface PjmOptions extends Readonly<Partial<Record<Command, string>>> {
   readonly staging?: boolean;
   /** The site's name for GPUs in `-L`, such as `gpu`. */
   readonly gpuResource?: string;
-  /** How many days of ended jobs the site keeps. Default 90; with 0, `pjstat -H` is never run. */
+  /** Whether to ask `pjstat -H` about ended jobs. Default true. */
+  readonly accounting?: boolean;
+  /** How many days of ended jobs the site keeps. Default 90. */
   readonly historyDays?: number;
   /** How long one command may take. Default 60 s. */
   readonly timeout?: Duration;
@@ -33,7 +35,8 @@ export const optionsSchema: z.ZodType<PjmOptions> = /* @__PURE__ */ z.lazy(() =>
     cores: fields.integer(1).optional(),
     staging: fields.boolean().optional(),
     gpuResource: fields.text(readResourceName).optional(),
-    historyDays: fields.integer(0, 365).optional(),
+    accounting: fields.boolean().optional(),
+    historyDays: fields.integer(1, 365).optional(),
     timeout: fields.duration().optional(),
   });
 });

@@ -45,9 +45,10 @@ export async function list(run: Run, options: PjmOptions, days?: number): Promis
 
 export function daysToSearch(
   queries: readonly JobQuery[],
-  { historyDays = DEFAULT_HISTORY_DAYS }: PjmOptions,
+  { accounting = true, historyDays = DEFAULT_HISTORY_DAYS }: PjmOptions,
   now: Date,
 ): number {
+  if (!accounting) return 0;
   const earliest = queries.reduce((time, { since }) => Math.min(time, since?.getTime() ?? 0), now.getTime());
   return Math.min(historyDays, Math.ceil((now.getTime() - earliest) / DAY_MS) + 1);
 }
