@@ -1,4 +1,4 @@
-import type { Acknowledgement, CommandResult, DaemonHealth, JobAddress } from "@hpc/core";
+import type { Acknowledgement, CommandResult, JobAddress } from "@hpc/core";
 import { chunkArguments, explainFailure, messageLines } from "@hpc/host";
 import type { Flux } from "./commands.ts";
 import { resolveIds } from "./spellings.ts";
@@ -21,24 +21,6 @@ export function setHeld(flux: Flux, jobs: readonly JobAddress[], held: boolean):
       ? flux.run(["job", "urgency", ...ids, urgency])
       : flux.shell(SET_URGENCY, [urgency, ...ids]),
   );
-}
-
-/** The question goes through the broker to the service that lists jobs. */
-export async function ping(flux: Flux): Promise<DaemonHealth[]> {
-  const start = performance.now();
-  const result = await flux.run(["jobs", "--stats-only"]);
-  const milliseconds = Math.round(performance.now() - start);
-  // Its exit status says whether any job is active.
-  const [counts] = (result.outcome === "exited" && /^\d+ running, .*$/m.exec(result.stdout)) || [];
-  return [
-    {
-      name: "broker",
-      host: null,
-      answered: Boolean(counts),
-      milliseconds,
-      message: counts ?? explainFailure("flux", result),
-    },
-  ];
 }
 
 async function order(

@@ -1,4 +1,5 @@
 import type { Allocation, ListedJob } from "@hpc/core";
+import { toTaskRanges } from "@hpc/core/script";
 import { countGpus, type Hosts } from "./nodes.ts";
 import type { Resource } from "./oarnodes.ts";
 import type { JobRecord } from "./oarstat.ts";
@@ -41,13 +42,7 @@ export function foldWaiting(jobs: readonly ListedJob[]): ListedJob[] {
     const [first] = group as [ListedJob];
     if (group.length === 1) return first;
     const { taskIndex, aliases, stdoutPath, stderrPath, ...shared } = first;
-    const taskRanges: NonNullable<ListedJob["taskRanges"]> = [];
-    for (const index of group.map((job) => job.taskIndex ?? 0).sort((a, b) => a - b)) {
-      const open = taskRanges.at(-1);
-      if (open?.last === index - 1) open.last = index;
-      else taskRanges.push({ first: index, last: index, step: 1 });
-    }
-    return { ...shared, taskRanges };
+    return { ...shared, taskRanges: toTaskRanges(group.map((job) => job.taskIndex ?? 0)) };
   });
 }
 

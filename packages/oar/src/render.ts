@@ -7,7 +7,7 @@ import { managedPart } from "./managed.ts";
 import { readNative } from "./native.ts";
 import type { OarOptions } from "./options.ts";
 import { formatHierarchy } from "./resources.ts";
-import { standalonePart } from "./standalone.ts";
+import { standalonePart } from "./stand-alone.ts";
 
 /** The width of the column in OAR's database. */
 const MAX_NAME_LENGTH = 100;

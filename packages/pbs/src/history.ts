@@ -1,6 +1,6 @@
 import { type Answer, Duration, type HistoryQuery, type JobReport, type MeasuredJob } from "@hpc/core";
 import { foldWaitingTasks } from "@hpc/core/script";
-import { askServer } from "./control.ts";
+import { askServer } from "./server.ts";
 import { parseJobId } from "./job-id.ts";
 import { toListed } from "./listed.ts";
 import { distinct, indexById, type Lookup, listAll, lookUp, type Site, selectJobs } from "./qstat.ts";

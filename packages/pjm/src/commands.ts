@@ -1,4 +1,5 @@
 import type { CommandOptions, CommandResult, Host } from "@hpc/core";
+import { explainFailure as explain, messageLines } from "@hpc/host";
 import type { Command, PjmOptions } from "./options.ts";
 import { TIME_ZONE } from "./times.ts";
 
@@ -17,11 +18,9 @@ export function createRun(host: Host, options: PjmOptions): Run {
     host.exec(options[command] ?? command, args, { ...extra, ...(timeout && { timeout }) });
 }
 
-/** What a command printed on either stream, without the control characters that would act on a terminal. */
+/** What a command printed on either stream. */
 export function replyLines(result: CommandResult): string[] {
-  if (result.outcome === "not-started") return [];
-  const lines = `${result.stdout}\n${result.stderr}`.split("\n");
-  return lines.map((line) => line.replace(/\p{Cc}+/gu, " ").trim()).filter(Boolean);
+  return result.outcome === "not-started" ? [] : messageLines(`${result.stdout}\n${result.stderr}`);
 }
 
 /** PJM may print an error on standard output, and exit with 0. */
@@ -29,12 +28,9 @@ export function errorLines(result: CommandResult): string[] {
   return replyLines(result).filter((line) => line.startsWith("[ERR.]"));
 }
 
-/** Why a command failed, in its own words where it gave any. */
+/** Why a command failed, from its first error on. */
 export function explainFailure(command: Command, result: CommandResult): string {
-  if (result.outcome === "not-started") return result.message;
   const lines = replyLines(result);
   const first = lines.findIndex((line) => line.startsWith("[ERR.]"));
-  const words = (first < 0 ? lines.slice(-5) : lines.slice(first, first + 10)).join("\n");
-  if (result.outcome === "unknown") return `${result.message} ${words}`.trim();
-  return words || `${command} exited with status ${result.exitCode} and printed nothing.`;
+  return explain(command, result, () => (first < 0 ? lines.slice(-5) : lines.slice(first, first + 10)));
 }

@@ -1,7 +1,8 @@
 import type { Connection, ConnectionContext } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { createRun } from "./commands.ts";
-import { actOn, ping } from "./control.ts";
+import { actOn } from "./control.ts";
+import { ping } from "./ping.ts";
 import { history } from "./history.ts";
 import type { PjmOptions } from "./options.ts";
 import { query } from "./query.ts";
