@@ -106,7 +106,10 @@ describe("options", () => {
     const bkill = program("which-cluster", 'echo "at ${LSF_ENVDIR-default}" >&2; exit 1');
     const local = createLocalHost();
     const baseEnv = { PATH: process.env.PATH, LSF_ENVDIR: "/later" };
-    const host = { ...local, exec: (command, args, given) => local.exec(command, args, { ...given, baseEnv }) };
+    const host = {
+      ...local,
+      exec: (command, args, given) => local.exec(command, args, { ...given, baseEnv }),
+    };
     for (const env of [{}, { LSF_ENVDIR: "/first" }]) {
       const first = lsf.pin({ bkill }, { env, hostname: "a" });
       const options = lsf.pin(first, { env: baseEnv, hostname: "a" });
@@ -118,7 +121,9 @@ describe("options", () => {
 
   it("keep bhist from being asked", async () => {
     const host = createReplayHost([json({ JOBID: "5", ERROR: "Job <5> is not found" })]);
-    const answer = await lsf.connect({ host, options: { accounting: false } }).query([{ schedulerJobId: "5" }]);
+    const answer = await lsf
+      .connect({ host, options: { accounting: false } })
+      .query([{ schedulerJobId: "5" }]);
     expect(answer).toEqual({ outcome: "answered", jobs: [] });
   });
 });

@@ -66,9 +66,9 @@ describe("render", () => {
       { schedulerJobId: "7", condition: "started" },
       { schedulerJobId: "8", condition: "any" },
     ];
-    expect(directives({ dependency: "done(1) || exit(2)" }, { managed: { ...MANAGED, dependencies } })).toContain(
-      '-w "started(7) && ended(8) && (done(1) || exit(2))"',
-    );
+    expect(
+      directives({ dependency: "done(1) || exit(2)" }, { managed: { ...MANAGED, dependencies } }),
+    ).toContain('-w "started(7) && ended(8) && (done(1) || exit(2))"');
   });
 
   it("gives a stand-alone array from 0 its own task ids", () => {

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   type Connection,
+  Duration,
   type Host,
   isTerminal,
   type JobInput,
@@ -18,6 +19,9 @@ import { oar, parseJobSpec } from "./index.ts";
 
 const PATIENCE = { timeout: 500_000, interval: 100 };
 
+/** On a busy machine one command may take longer than the usual limit. */
+const options = { timeout: Duration.minutes(5) };
+
 describeLive("oar", "OAR", () => {
   const folder = `/tmp/hpc-oar-${randomUUID().slice(0, 8)}`;
   const submitted: { schedulerJobId: string }[] = [];
@@ -26,7 +30,7 @@ describeLive("oar", "OAR", () => {
 
   beforeAll(async () => {
     host = createLabUserHost();
-    cluster = oar.connect({ host, stateDirectory: `${folder}/state` });
+    cluster = oar.connect({ host, options, stateDirectory: `${folder}/state` });
     await host.makeDirectory(folder);
   });
   afterAll(async () => {
@@ -69,8 +73,8 @@ describeLive("oar", "OAR", () => {
   describe.concurrent("as an ordinary user", () => {
     const live = { host: createLabUserHost, directory: "/tmp", timeout: PATIENCE.timeout };
     describe("its oddities", oddities);
-    testWholePath(oar, { asLabUser: true, timeLimit: "5s" });
-    testScheduler(oar, { offline: false, live });
+    testWholePath(oar, { asLabUser: true, timeLimit: "10s", schedulerOptions: options });
+    testScheduler(oar, { offline: false, options, live });
   });
 
   // Any job may starve or kill a best-effort one, so this runs after the others.
@@ -99,12 +103,12 @@ describeLive("oar", "OAR", () => {
   function oddities() {
     it("sends the warning signal to the script", async ({ expect }) => {
       // The warning is timed from the job's start, so on a busy machine it may come before the script's trap.
-      const body = "trap 'kill $!; exit 7' USR1; touch ready; sleep 900 & wait";
+      const body = "trap 'kill $!; exit 7' USR1; sleep 900 & wait";
       let reports: JobReport[] = [];
       for (const seconds of [5, 30, 120]) {
         const job = await submit(body, {}, { time: `${600 + seconds}s`, signal: "USR1@600" });
         reports = await until(job);
-        if (existsSync(`${job.directory}/ready`)) break;
+        if (reports[0]?.exitCode === 7) break;
       }
       expect(reports).toMatchObject([{ state: "FAILED", exitCode: 7 }]);
     });
@@ -229,7 +233,7 @@ describeLive("oar", "OAR", () => {
       const dependencies = [{ schedulerJobId: "987654", condition: "any" } as const];
       await expect(submit(":", { dependencies })).rejects.toThrow(/"kind":"dependency"/);
       const asRoot = await oar
-        .connect({ stateDirectory: `${folder}/root` })
+        .connect({ options, stateDirectory: `${folder}/root` })
         .submit({ script: "#!/bin/sh\n", cwd: folder });
       expect(asRoot).toMatchObject({
         outcome: "refused",

@@ -3,13 +3,13 @@ import { createLocalHost } from "@hpc/host";
 import { capture } from "./capture.ts";
 import { createRun, explainFailure } from "./commands.ts";
 import { act } from "./control.ts";
-import { limits, ping } from "./server.ts";
 import { enter } from "./enter.ts";
 import { askFlavour, hasRun, NOT_PBS } from "./flavour.ts";
 import { history } from "./history.ts";
 import type { Flavour, PbsOptions } from "./options.ts";
 import type { Site } from "./qstat.ts";
 import { query } from "./query.ts";
+import { limits, ping } from "./server.ts";
 import { submit } from "./submit.ts";
 import { readSurvey } from "./survey.ts";
 

@@ -1,12 +1,12 @@
 import { type Answer, Duration, type HistoryQuery, type JobReport, type MeasuredJob } from "@hpc/core";
 import { foldWaitingTasks } from "@hpc/core/script";
-import { askServer } from "./server.ts";
 import { parseJobId } from "./job-id.ts";
 import { toListed } from "./listed.ts";
 import { distinct, indexById, type Lookup, listAll, lookUp, type Site, selectJobs } from "./qstat.ts";
 import { noteAliases } from "./query.ts";
 import type { JobRecord } from "./records.ts";
 import { toReports } from "./reports.ts";
+import { askServer } from "./server.ts";
 import { readSize, readTime } from "./units.ts";
 
 /** The setting that says how long ended jobs are kept, and its default. */

@@ -129,7 +129,8 @@ describe("query", () => {
 
   it("takes EXT in the queue for no end until the history says how it ended", async () => {
     const queue = data({ jid: 7, st: "EXT" }, { jid: "8[1]", st: "EXT" });
-    const states = async (...rest) => (await ask(site(queue, ...rest), "7", "8")).jobs.map(({ state }) => state);
+    const states = async (...rest) =>
+      (await ask(site(queue, ...rest), "7", "8")).jobs.map(({ state }) => state);
     expect(await states(data())).toEqual(["RUNNING", "RUNNING"]);
     expect(await states(data({ jid: 7, st: "EXT", pc: 0, ec: 0 }))).toEqual(["SUCCEEDED", "RUNNING"]);
     expect(await states(data(), { accounting: false })).toEqual(["FAILED", "FAILED"]);

@@ -56,7 +56,8 @@ it("keeps an array's environment until each task has exited, however often one d
   const managed = { body: 'echo "$COLOUR"\n', token: "t", directory, log: "/log", array: { size: 2 } };
   const { script } = sge.render(parseJobSpec({ shell: ":" }), { managed });
   const run = (SGE_TASK_ID) =>
-    spawnSync("bash", ["-c", script], { env: { PATH: process.env.PATH, SGE_TASK_ID }, encoding: "utf8" }).stdout;
+    spawnSync("bash", ["-c", script], { env: { PATH: process.env.PATH, SGE_TASK_ID }, encoding: "utf8" })
+      .stdout;
   expect(["1", "1", "2"].map(run)).toEqual(["blue\n", "blue\n", "blue\n"]);
   expect(readdirSync(directory)).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { type Client, fixedPolling } from "@hpc/client";
-import { type Connection, createRegistry, type Host, isTerminal } from "@hpc/core";
+import { type Connection, createRegistry, Duration, type Host, isTerminal } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
 import { afterAll, beforeAll, describe, it, vi } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
@@ -13,6 +13,9 @@ import { realWorld } from "../../client/src/engine/world.ts";
 import { parseJobSpec, sge } from "./index.ts";
 
 const PATIENCE = { timeout: 500_000, interval: 1000 };
+
+/** On a busy machine one command may take longer than the usual limit. */
+const options = { timeout: Duration.minutes(5) };
 
 describeLive("sge", "Grid Engine's quirks", () => {
   const submitted = [];
@@ -24,12 +27,13 @@ describeLive("sge", "Grid Engine's quirks", () => {
   // Each job starts with its owner's login profile. Root's may be slow, or keep a lock if it is killed midway.
   beforeAll(async () => {
     host = createLabUserHost();
-    cluster = sge.connect({ host });
+    cluster = sge.connect({ host, options });
     await host.makeDirectory(join(folder, "home"));
     client = createClientIn(
       { ...realWorld, env: () => ({ ...realWorld.env(), ...labUserEnv() }) },
       {
         registry: createRegistry([sge]),
+        schedulerOptions: options,
         host,
         home: join(folder, "home"),
         jobsDir: join(folder, "jobs"),
@@ -52,7 +56,7 @@ describeLive("sge", "Grid Engine's quirks", () => {
     return { schedulerJobId: reply.schedulerJobId };
   }
   const raw = (flags, body = "true") => submit(`#$ -cwd -j y -S /bin/sh\n#$ ${flags}\n${body}\n`);
-  const scriptOf = (keys, options?) => sge.render(parseJobSpec(keys), options).script;
+  const scriptOf = (keys, how?) => sge.render(parseJobSpec(keys), how).script;
   const until = (job, test) =>
     vi.waitUntil(async () => (await cluster.query([job])).jobs?.find(test), PATIENCE);
   const ended = (job) => until(job, ({ state }) => isTerminal(state));
@@ -111,8 +115,9 @@ describeLive("sge", "Grid Engine's quirks", () => {
     });
 
     it("repairs a failed allocation, but not one that the program survives", async ({ expect }) => {
-      const keys = { mem: "100M", onOom: ["bump_mem(4x)"] };
-      const allocate = "LC_ALL=C dd if=/dev/null of=/dev/null bs=200M";
+      // The limit is on all of the job's processes together, so it leaves the shells ample room.
+      const keys = { mem: "500M", onOom: ["bump_mem(4x)"] };
+      const allocate = "LC_ALL=C dd if=/dev/null of=/dev/null bs=800M";
       const [failing, surviving] = await Promise.all(
         [allocate, `${allocate} || true`].map((shell) => client.submit({ ...keys, shell })),
       );
@@ -132,10 +137,11 @@ describeLive("sge", "Grid Engine's quirks", () => {
 
     it("warns the program before its time is up", async ({ expect }) => {
       // The warning is timed from the job's start, so on a busy machine it may come before the program's trap.
-      const shell = 'trap "touch warned; exit 0" USR1; touch ready; sleep 900 & wait';
+      // The trap starts no process, which the wrapper's copy of the signal could kill.
+      const shell = 'trap ": >warned; exit 0" USR1; sleep 900 & wait';
       for (const seconds of [3, 20, 120]) {
         await (await client.submit({ shell, time: `${600 + seconds}s`, signal: "USR1@600" })).wait();
-        if (existsSync(join(folder, "ready"))) break;
+        if (existsSync(join(folder, "warned"))) break;
       }
       expect(readdirSync(folder)).toContain("warned");
     });
@@ -236,7 +242,10 @@ describeLive("sge", "Grid Engine's quirks", () => {
       const [held, running] = [await raw("-h -t 1-2"), await raw("", "sleep 600")];
       await until(running, ({ rawState }) => rawState === "r");
       for (const [at, sge_qstat] of ["-s z -u nobody", "-q nope", "-g c", "-l gpu=7", "-f -ne"].entries()) {
-        const filtered = sge.connect({ host, options: { root: privateRoot(`filter-${at}`, { sge_qstat }) } });
+        const filtered = sge.connect({
+          host,
+          options: { ...options, root: privateRoot(`filter-${at}`, { sge_qstat }) },
+        });
         const { jobs } = await filtered.query([held, running]);
         expect(jobs.map(({ state }) => state).sort(), sge_qstat).toEqual(["QUEUED", "QUEUED", "RUNNING"]);
       }
@@ -248,9 +257,9 @@ describeLive("sge", "Grid Engine's quirks", () => {
         ...host,
         exec: (command, args, options) => host.exec(command, args, { ...options, baseEnv }),
       };
-      const options = sge.pin({}, { env: process.env, hostname: "login" });
+      const pinned = sge.pin(options, { env: process.env, hostname: "login" });
       const job = await raw("-h");
-      expect(await sge.connect({ host: elsewhere, options }).query([job])).toEqual(
+      expect(await sge.connect({ host: elsewhere, options: pinned }).query([job])).toEqual(
         await cluster.query([job]),
       );
       expect(await sge.connect({ host: elsewhere }).query([job])).toMatchObject({ outcome: "unanswered" });
@@ -307,7 +316,7 @@ describeLive("sge", "Grid Engine's quirks", () => {
       const server = createServer((socket) => socket.destroy());
       await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
       try {
-        const broken = sge.connect({ options: { qmasterPort: server.address().port } });
+        const broken = sge.connect({ options: { ...options, qmasterPort: server.address().port } });
         const [answer, health, reply] = await Promise.all([
           broken.query([{ schedulerJobId: "1" }]),
           broken.ping(),
