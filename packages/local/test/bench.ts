@@ -29,6 +29,18 @@ export const awaiting = (name: string) => `until [ -e ${name} ]; do sleep 0.02; 
 export const eventually = <Result>(check: () => Result | Promise<Result>) =>
   vi.waitFor(check, { timeout: 120_000, interval: 15 });
 
+/** For a scene that a busy machine can be too slow for: stages it with more seconds until it comes about. */
+export async function withLeeway<Scene>(
+  stage: (seconds: number) => Promise<Scene>,
+  cameAbout: (scene: Scene) => boolean,
+): Promise<Scene> {
+  for (const seconds of [1, 8]) {
+    const scene = await stage(seconds);
+    if (cameAbout(scene)) return scene;
+  }
+  return stage(40);
+}
+
 export function isAlive(pid: number): boolean {
   return /^[^Z]/.test(
     spawnSync("ps", ["-o", "state=", "-p", String(pid)], { encoding: "utf8" }).stdout.trim(),
@@ -91,6 +103,8 @@ export function createBench({ usePs = false, ...given }: Record<string, unknown>
       }),
     async killSupervisor() {
       const pid = supervisor();
+      // One with nothing to do may have left.
+      if (Number.isNaN(pid)) return;
       process.kill(pid, "SIGKILL");
       await eventually(() => expect(isAlive(pid)).toBe(false));
     },

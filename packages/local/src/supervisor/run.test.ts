@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { awaiting, createBench, eventually, hog, isAlive, NODE } from "../../test/bench.ts";
+import { awaiting, createBench, hog, isAlive, NODE, withLeeway } from "../../test/bench.ts";
 import { local } from "../index.ts";
 
 const isLinux = process.platform === "linux";
@@ -51,25 +51,39 @@ describe.each([
   });
 
   test("the time limit outranks exit 0, and is logged before TERM is sent", async () => {
-    const bench = createBench({ usePs, killGrace: "30s" });
-    const id = await bench.submit("trap 'cp log seen; exit 0' TERM; sleep 60 & wait", { time: "1s" });
-    expect(await bench.ended(id)).toMatchObject({ state: "TIMED_OUT", cause: "TIME_LIMIT", exitCode: 0 });
-    expect(bench.read("seen")).toBe("hpc-local: job 1 was stopped at its time limit of 1s.\n");
+    const { report, seen, time } = await withLeeway(
+      async (seconds) => {
+        const bench = createBench({ usePs, killGrace: "120s" });
+        const time = `${seconds}s`;
+        const id = await bench.submit("trap 'cp log seen; exit 0' TERM; sleep 600 & wait", { time });
+        return { report: await bench.ended(id), seen: bench.read("seen"), time };
+      },
+      ({ seen }) => seen !== "",
+    );
+    expect(report).toMatchObject({ state: "TIMED_OUT", cause: "TIME_LIMIT", exitCode: 0 });
+    expect(seen).toBe(`hpc-local: job 1 was stopped at its time limit of ${time}.\n`);
   });
 });
 
-test("a job within its memory succeeds, with its peak", async () => {
+/** Runs a job that holds its memory for some seconds, until that is long enough for a sample above `least` MiB. */
+function sampled(body: (seconds: number) => string, mem: string, least: number) {
   const bench = createBench();
-  const report = await bench.ended(await bench.submit(hog(100, 1500), { mem: "400M" }));
+  return withLeeway(
+    async (seconds) => bench.ended(await bench.submit(body(seconds), { mem })),
+    ({ peakMemory }) => peakMemory?.mebibytes > least,
+  );
+}
+
+test("a job within its memory succeeds, with its peak", async () => {
+  const report = await sampled((seconds) => hog(100, seconds * 1500), "400M", 100);
   expect(report.state).toBe("SUCCEEDED");
   expect(report.peakMemory.mebibytes).toBeGreaterThan(100);
 });
 
 test.runIf(isLinux && hasPerl)("pages that forked workers share are counted once", async () => {
-  const bench = createBench();
-  const program =
-    "vec($a, 100 * 2**20, 8) = 1; for (1..6) { fork or sleep 1, POSIX::_exit 0 } 1 while wait > 0";
-  const report = await bench.ended(await bench.submit(`perl -MPOSIX -e '${program}'`, { mem: "300M" }));
+  const program = (seconds) =>
+    `vec($a, 100 * 2**20, 8) = 1; for (1..6) { fork or sleep ${seconds}, POSIX::_exit 0 } 1 while wait > 0`;
+  const report = await sampled((seconds) => `perl -MPOSIX -e '${program(seconds)}'`, "300M", 90);
   expect(report.state).toBe("SUCCEEDED");
   expect(report.peakMemory.mebibytes).toBeGreaterThan(90);
 });
@@ -98,11 +112,15 @@ test("children get their grace even when the script dies at once", async () => {
 });
 
 test.each(["USR1", "INT"])("the warning signal %s reaches the script alone", async (name) => {
-  const bench = createBench();
-  const body = `trap 'echo warned' ${name}; (${awaiting("go")}) & wait; wait $!; echo child $?`;
-  const id = await bench.submit(body, { time: "60s", signal: `${name}@59` });
-  await eventually(() => expect(bench.read("log")).toBe("warned\n"));
-  bench.touch("go");
-  expect((await bench.ended(id)).state).toBe("SUCCEEDED");
-  expect(bench.read("log")).toBe("warned\nchild 0\n");
+  // The child ends only once the script has been warned. A warning that comes before the trap ends the script.
+  const body = `trap 'echo warned; : >go' ${name}; (${awaiting("go")}; echo child) & ${awaiting("go")}; wait`;
+  const { state, log } = await withLeeway(
+    async (seconds) => {
+      const bench = createBench();
+      const id = await bench.submit(body, { time: `${600 + seconds}s`, signal: `${name}@600` });
+      return { ...(await bench.ended(id)), log: bench.read("log") };
+    },
+    ({ log }) => log.includes("warned"),
+  );
+  expect([state, log]).toEqual(["SUCCEEDED", "warned\nchild\n"]);
 });
