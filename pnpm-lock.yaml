@@ -225,9 +225,6 @@ importers:
       '@hpc/core':
         specifier: workspace:^
         version: link:../core
-      execa:
-        specifier: ^9.6.1
-        version: 9.6.1
       p-limit:
         specifier: ^6.2.0
         version: 6.2.0

@@ -1,15 +1,17 @@
-import { accessSync, constants, statSync } from "node:fs";
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
-import type { CommandOptions, CommandResult } from "@hpc/core";
+import type { CommandOptions, CommandResult, Environment } from "@hpc/core";
 
 export const DEFAULT_TIMEOUT_MS = 60_000;
 const MAX_OUTPUT_BYTES = 500 * 2 ** 20;
 /** How long a command that was told to stop may take before it is killed and left behind. */
 const GRACE_MS = 1000;
 /** A timer that is set for longer fires at once. */
-const MAX_TIMEOUT_MS = 2 ** 31 - 1 - 2 * GRACE_MS;
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
-/** Runs a command on this machine. */
+/** Runs a command on this machine. execa would triple the cost of each call, and takes 150 ms to load. */
 export async function exec(
   command: string,
   args: readonly string[],
@@ -21,41 +23,77 @@ export async function exec(
   if ([...args, options.cwd].some((word) => word?.includes("\0")))
     return { outcome: "not-started", message: `${command} could not be started: it was given a NUL byte.` };
 
-  // Loaded late: commands that call no scheduler start faster without it.
-  const { execa } = await import("execa");
   const timeout = Math.min(options.timeout?.milliseconds ?? DEFAULT_TIMEOUT_MS, MAX_TIMEOUT_MS);
-  const child = execa(file, args, {
-    cwd: options.cwd,
-    env,
-    extendEnv: false,
-    ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
-    timeout,
-    forceKillAfterDelay: GRACE_MS,
-    maxBuffer: MAX_OUTPUT_BYTES,
-    reject: false,
-    stripFinalNewline: false,
+  const notStarted = (error: Error): CommandResult => ({
+    outcome: "not-started",
+    message: `${command} could not be started: ${whyNotStarted(error, options.cwd)}`,
   });
-  // A site's wrapper script can leave a child that holds the pipes open after the wrapper is killed.
-  const abandon = setTimeout(
-    () => [child.stdout, child.stderr].map((pipe) => pipe?.destroy()),
-    timeout + 2 * GRACE_MS,
-  );
-  const result = await child.finally(() => clearTimeout(abandon));
-
-  const { stdout = "", stderr = "" } = result;
-  const unknown = (what: string): CommandResult => ({
-    outcome: "unknown",
-    message: `${command} ${what}`,
-    stdout,
-    stderr,
-  });
-  if (child.pid === undefined) {
-    return { outcome: "not-started", message: `${command} could not be started: ${result.originalMessage}` };
+  let child: ChildProcess;
+  try {
+    child = spawn(file, args, {
+      cwd: options.cwd,
+      env,
+      stdio: [options.input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
+    });
+  } catch (error) {
+    return notStarted(error as Error);
   }
-  if (result.timedOut) return unknown(`gave no answer in ${timeout / 1000} s.`);
-  if (result.isMaxBuffer) return unknown("printed more than can be read.");
-  if (result.exitCode === undefined) return unknown(`was killed by ${result.signal}.`);
-  return { outcome: "exited", exitCode: result.exitCode, stdout, stderr };
+  if (child.pid === undefined) return notStarted((await once(child, "error"))[0]);
+  // The command need not read all of its input.
+  child.stdin?.on("error", () => {}).end(options.input);
+
+  const { stopped, stdout, stderr } = await collect(child, timeout);
+  if (!stopped && child.exitCode !== null)
+    return { outcome: "exited", exitCode: child.exitCode, stdout, stderr };
+  const message = `${command} ${stopped ?? `was killed by ${child.signalCode}.`}`;
+  return { outcome: "unknown", message, stdout, stderr };
+}
+
+/** Reads a process's output to its end. `stopped` says why we did not let it get there. */
+function collect(child: ChildProcess, timeout: number) {
+  let stopped: string | undefined;
+  let timer = setTimeout(() => stop(`gave no answer in ${timeout / 1000} s.`), timeout);
+  let size = 0;
+  const [stdout, stderr] = [child.stdout, child.stderr].map((pipe) => {
+    const chunks: Buffer[] = [];
+    pipe?.on("error", (error) => stop(`could not be read: ${error.message}`));
+    pipe?.on("data", (chunk: Buffer) => {
+      size += chunk.length;
+      if (size > MAX_OUTPUT_BYTES) stop("printed more than can be read.");
+      else chunks.push(chunk);
+    });
+    return chunks;
+  }) as [Buffer[], Buffer[]];
+
+  function stop(why: string): void {
+    if (stopped) return;
+    stopped = why;
+    clearTimeout(timer);
+    child.kill();
+    timer = setTimeout(() => {
+      child.kill("SIGKILL");
+      // A site's wrapper script can leave a child that holds the pipes open after the wrapper is killed.
+      for (const pipe of child.stdio) pipe?.destroy();
+    }, GRACE_MS);
+  }
+
+  return new Promise<{ stopped?: string; stdout: string; stderr: string }>((resolve) => {
+    // The only error left is a signal that may not be sent, as to a setuid command.
+    child.on("error", () => {});
+    child.on("close", () => {
+      clearTimeout(timer);
+      resolve({
+        stopped,
+        stdout: Buffer.concat(stdout).toString(),
+        stderr: Buffer.concat(stderr).toString(),
+      });
+    });
+  });
+}
+
+/** Node blames the command for a working folder that is missing. */
+function whyNotStarted({ message }: Error, cwd: string | undefined): string {
+  return cwd === undefined || existsSync(`${cwd}/`) ? message : `there is no folder ${cwd}.`;
 }
 
 export function notFound(command: string, where = ""): { outcome: "not-started"; message: string } {
@@ -67,7 +105,10 @@ export function notFound(command: string, where = ""): { outcome: "not-started";
 
 export function findCommand(command: string, path = ""): string | null {
   const folders = command.includes("/") ? ["."] : path.split(delimiter).filter(Boolean);
-  return folders.map((folder) => resolve(folder, command)).find(isExecutable) ?? null;
+  const folder = folders.find((each) =>
+    isExecutable(command.startsWith("/") ? command : `${each}/${command}`),
+  );
+  return folder === undefined ? null : resolve(folder, command);
 }
 
 function isExecutable(file: string): boolean {
@@ -80,13 +121,20 @@ function isExecutable(file: string): boolean {
   }
 }
 
-export function isUnset(name: string, patterns: readonly string[] = []): boolean {
-  return patterns.some((pattern) =>
-    pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern,
-  );
+/** Tells the names that match one of `patterns`. */
+export function matching(patterns: readonly string[] = []): (name: string) => boolean {
+  const names = new Set(patterns);
+  const prefixes = patterns.filter((pattern) => pattern.endsWith("*")).map((pattern) => pattern.slice(0, -1));
+  return (name) => names.has(name) || prefixes.some((prefix) => name.startsWith(prefix));
 }
 
-export function environment({ baseEnv, unset, env }: CommandOptions): NodeJS.ProcessEnv {
-  const kept = Object.entries(baseEnv ?? process.env).filter(([name]) => !isUnset(name, unset));
-  return { ...Object.fromEntries(kept), ...env };
+export function environment({
+  baseEnv = process.env as Environment,
+  unset,
+  env,
+}: CommandOptions): NodeJS.ProcessEnv {
+  const isUnset = matching(unset);
+  const kept: NodeJS.ProcessEnv = Object.create(null);
+  for (const name of Object.keys(baseEnv)) if (!isUnset(name)) kept[name] = baseEnv[name];
+  return Object.assign(kept, env);
 }

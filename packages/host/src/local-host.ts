@@ -1,7 +1,6 @@
 import * as fs from "node:fs";
 import { homedir, hostname, userInfo } from "node:os";
 import { dirname } from "node:path";
-import { promisify } from "node:util";
 import type { Host } from "@hpc/core";
 import pLimit from "p-limit";
 import { draftOf } from "./draft.ts";
@@ -27,7 +26,8 @@ export function createLocalHost(): Host {
     info: async () => ({ hostname: hostname(), user: userName(), home: homedir() }),
     read: async (path, range) => attempt("read", path, MISSING, () => readRange(path, range)),
     readText: async (path) => attempt("read", path, MISSING, () => readText(path)),
-    list: async (path) => attempt("list", path, MISSING, () => fs.readdirSync(path)),
+    list: async (path) =>
+      attempt("list", path, MISSING, () => (isMissing(path) ? null : fs.readdirSync(path))),
     stat: async (path) =>
       attempt("read", path, MISSING, () => {
         const found = fs.statSync(path, { throwIfNoEntry: false });
@@ -48,6 +48,7 @@ export function createLocalHost(): Host {
     },
     rename: async (from, to) => attempt("write", to, [], () => rename(from, to)) === true,
     async remove(path) {
+      if (!attempt("remove", path, MISSING, () => fs.lstatSync(path, { throwIfNoEntry: false }))) return;
       // Freeing a flushed file's blocks can take a millisecond, which need not hold up the rest.
       if (await new Promise((done) => fs.unlink(path, (error) => done(!error)))) return;
       attempt("remove", path, MISSING, () => fs.rmSync(path, { recursive: true, force: true }));
@@ -67,6 +68,11 @@ function attempt<Result>(
     if (expected.includes((error as NodeJS.ErrnoException).code ?? "")) return null;
     throw fileError(verb, path, error);
   }
+}
+
+/** Much of what is looked for is not there, and an exception costs many times what the question does. */
+function isMissing(path: string): boolean {
+  return !fs.existsSync(path) && !fs.statSync(path, { throwIfNoEntry: false });
 }
 
 function rename(from: string, to: string): boolean {
@@ -92,15 +98,12 @@ function readText(path: string): string {
 }
 
 /** Node's recursive mkdir reports a used-up quota as a missing file. */
-function makeFolder(path: string, mayLackParent = true): void {
+function makeFolder(path: string): void {
+  if (isMissing(dirname(path))) makeFolder(dirname(path));
   try {
     fs.mkdirSync(path, 0o700);
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === "EEXIST" && fs.statSync(path).isDirectory()) return;
-    if (code !== "ENOENT" || !mayLackParent) throw error;
-    makeFolder(dirname(path));
-    makeFolder(path, false);
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST" || !fs.statSync(path).isDirectory()) throw error;
   }
 }
 
@@ -119,8 +122,9 @@ function readRange(path: string, { start = 0, length = Number.POSITIVE_INFINITY 
 async function writeThenRename(path: string, text: string, { executable = false, durable = false } = {}) {
   const draft = draftOf(path);
   try {
-    fs.writeFileSync(draft, text, { mode: executable ? 0o700 : 0o600, flag: "wx" });
-    if (durable) await inTurn(flush, draft);
+    const mode = executable ? 0o700 : 0o600;
+    if (durable) await inTurn(writeAndFlush, draft, text, mode);
+    else fs.writeFileSync(draft, text, { mode, flag: "wx" });
     fs.renameSync(draft, path);
   } catch (error) {
     if (fs.existsSync(draft)) fs.rmSync(draft);
@@ -128,9 +132,14 @@ async function writeThenRename(path: string, text: string, { executable = false,
   }
 }
 
-async function flush(path: string): Promise<void> {
-  const file = fs.openSync(path, "r+");
-  await promisify(fs.fsync)(file).finally(() => fs.closeSync(file));
+async function writeAndFlush(path: string, text: string, mode: number): Promise<void> {
+  const file = fs.openSync(path, "wx", mode);
+  try {
+    fs.writeFileSync(file, text);
+    await new Promise<void>((done, fail) => fs.fsync(file, (error) => (error ? fail(error) : done())));
+  } finally {
+    fs.closeSync(file);
+  }
 }
 
 function userName(): string {

@@ -17,5 +17,5 @@ export const realWorld: World = {
   self: currentOwner,
   isGone,
   tryLease,
-  env: () => ({ ...process.env }) as Environment,
+  env: () => process.env as Environment,
 };

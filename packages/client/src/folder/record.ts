@@ -70,7 +70,7 @@ export interface Upstream extends Place {
 }
 
 const taskIds = new WeakMap<JobRecord, number[]>();
-const specs = new WeakMap<JobRecord, JobSpec>();
+const specs = new WeakMap<StoredSpec, JobSpec>();
 
 /** The values of `HPC_TASK_ID`, by position. Empty for a plain job. */
 export function taskIdsOf(record: JobRecord): number[] {
@@ -84,9 +84,9 @@ export function storedSpecOf({ spec, members }: JobRecord, index: number | null)
   return index === null || !members ? spec : Object.assign({}, spec, members[index]);
 }
 
-export function specOf(record: JobRecord): JobSpec {
-  if (!specs.has(record)) specs.set(record, restoreSpec(record.spec));
-  return specs.get(record) as JobSpec;
+export function specOf({ spec }: JobRecord): JobSpec {
+  if (!specs.has(spec)) specs.set(spec, restoreSpec(spec));
+  return specs.get(spec) as JobSpec;
 }
 
 /** A stored spec has nothing left `auto`, but that of an attached job or a group has no command. */
