@@ -53,61 +53,61 @@ importers:
         version: 0.5.29
     devDependencies:
       '@hpc/client':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/client
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/core
       '@hpc/flux':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/flux
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/host
       '@hpc/local':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/local
       '@hpc/lsf':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/lsf
       '@hpc/monitor':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../monitor
       '@hpc/monitoring':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/monitoring
       '@hpc/notify':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/notify
       '@hpc/oar':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/oar
       '@hpc/pbs':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/pbs
       '@hpc/pjm':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/pjm
       '@hpc/policy':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/policy
       '@hpc/sge':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/sge
       '@hpc/slurm':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/slurm
       '@hpc/store':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/store
       '@hpc/topology':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/topology
       '@hpc/workflow':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/workflow
       '@hpc/xsub':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/xsub
       commander:
         specifier: ^14.0.3
@@ -119,16 +119,16 @@ importers:
   apps/monitor:
     dependencies:
       '@hpc/client':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/client
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/core
       '@hpc/monitoring':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/monitoring
       '@hpc/workflow':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/workflow
       get-east-asian-width:
         specifier: ^1.3.0
@@ -140,16 +140,16 @@ importers:
   examples/workflows:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/core
       '@hpc/local':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/local
       '@hpc/slurm':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/slurm
       '@hpc/workflow':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/workflow
       jiti:
         specifier: ^2.6.1
@@ -158,19 +158,19 @@ importers:
   packages/client:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       '@hpc/policy':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../policy
       '@hpc/store':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../store
       '@hpc/topology':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../topology
       devalue:
         specifier: ^5.1.1
@@ -207,23 +207,23 @@ importers:
   packages/flux:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/host:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       execa:
         specifier: ^9.6.1
@@ -235,45 +235,45 @@ importers:
   packages/local:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/lsf:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/monitoring:
     dependencies:
       '@hpc/client':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../client
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       croner:
         specifier: ^9.1.0
@@ -285,7 +285,7 @@ importers:
   packages/notify:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       https-proxy-agent:
         specifier: ^7.0.4
@@ -294,64 +294,64 @@ importers:
   packages/oar:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/pbs:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/pjm:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/policy:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
 
   packages/sge:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       saxes:
         specifier: ^6.0.0
@@ -361,29 +361,29 @@ importers:
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/slurm:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       zod:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
       '@hpc/testkit':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../testkit
 
   packages/store:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       libsql:
         specifier: 0.5.29
@@ -396,10 +396,10 @@ importers:
   packages/testkit:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       fast-check:
         specifier: ^4.11.1
@@ -412,7 +412,7 @@ importers:
   packages/topology:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       zod:
         specifier: ^4.6.7
@@ -421,10 +421,10 @@ importers:
   packages/workflow:
     dependencies:
       '@hpc/client':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../client
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       zod:
         specifier: ^4.6.7
@@ -433,22 +433,22 @@ importers:
   packages/xsub:
     dependencies:
       '@hpc/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@hpc/host':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../host
       '@hpc/pbs':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../pbs
       '@hpc/pjm':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../pjm
       '@hpc/sge':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../sge
       '@hpc/slurm':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../slurm
 
 packages:

@@ -16,7 +16,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^@hpc\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
-      { find: /^@hpc\/([\w-]+)\/([\w-]+)$/, replacement: `${packages}/$1/src/$2.ts` },
+      { find: /^@hpc\/([\w-]+)\/((?:internal\/)?[\w-]+)$/, replacement: `${packages}/$1/src/$2.ts` },
     ],
   },
   test: {

@@ -121,7 +121,13 @@ function isObject(type: ts.Type): boolean {
 
 function isShown(symbol: ts.Symbol): boolean {
   const isInherited = symbol.valueDeclaration?.getSourceFile().fileName.includes("node_modules/");
-  return !isInherited && !/^#|^__#|^prototype$/.test(symbol.name) && !isHidden(symbol.valueDeclaration);
+  const isInternal = symbol.getJsDocTags().some(({ name }) => name === "internal");
+  return (
+    !isInherited &&
+    !isInternal &&
+    !/^#|^__#|^prototype$/.test(symbol.name) &&
+    !isHidden(symbol.valueDeclaration)
+  );
 }
 
 function isHidden(declaration: ts.Declaration | undefined): boolean {

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import ts from "typescript";
+import { INTERNAL } from "../imports/rules.mjs";
 import { ROOT } from "../tasks/workspace.mjs";
 import { createDescriber } from "./describe-type.ts";
 
@@ -8,7 +9,7 @@ import { createDescriber } from "./describe-type.ts";
 const PRINTERS: Record<string, number> = { printResult: 1, printJson: 0, show: 1 };
 const COMMAND_FOLDERS = ["apps/cli/src/commands", "apps/cli/src/views", "packages/workflow/src/command"];
 
-export const PACKAGES = readdirSync(join(ROOT, "packages"));
+export const PACKAGES = readdirSync(join(ROOT, "packages")).filter((name) => !INTERNAL.test(`@hpc/${name}`));
 
 export function loadProgram(): ts.Program {
   const { config } = ts.readConfigFile(join(ROOT, "tsconfig.json"), ts.sys.readFile);
@@ -16,7 +17,7 @@ export function loadProgram(): ts.Program {
   return ts.createProgram(fileNames, options);
 }
 
-/** What each entry point of a package exports. */
+/** What each public entry point of a package exports. */
 export function packageReport(program: ts.Program, name: string): string {
   const { declare, mentioned } = createWriter(program);
   const sections = entriesOf(program, name).map(({ path, exports }) =>
@@ -35,6 +36,7 @@ export function packageReport(program: ts.Program, name: string): string {
 /** What the commands print with `--json`, by their files. */
 export function jsonReport(program: ts.Program): string {
   const { brief, mentioned } = createWriter(program);
+  const checker = program.getTypeChecker();
   const printed = new Set<string>();
   for (const file of program.getSourceFiles()) {
     const path = relative(ROOT, file.fileName);
@@ -42,7 +44,10 @@ export function jsonReport(program: ts.Program): string {
     const label = path.replace(/^.*\/src\/(commands\/)?|\.ts$/g, "");
     file.forEachChild(function visit(node) {
       const value = ts.isCallExpression(node) && node.arguments[PRINTERS[node.expression.getText()] ?? -1];
-      if (value) printed.add(`${label}: ${brief(program.getTypeChecker().getTypeAtLocation(value))}`);
+      if (value) {
+        const type = checker.getTypeAtLocation(value);
+        printed.add(`${label}: ${brief((type.isTypeParameter() && type.getConstraint()) || type)}`);
+      }
       node.forEachChild(visit);
     });
   }
@@ -94,6 +99,8 @@ function entriesOf(program: ts.Program, name: string) {
     readFileSync(join(folder, "package.json"), "utf8"),
   );
   return Object.entries(manifest.exports).flatMap(([subpath, { types }]) => {
+    const path = `@hpc/${name}${subpath.slice(1)}`;
+    if (INTERNAL.test(path)) return [];
     const file =
       types && program.getSourceFile(join(folder, types.replace("dist/", "src/").replace(".d.ts", ".ts")));
     const module = file && checker.getSymbolAtLocation(file);
@@ -102,11 +109,6 @@ function entriesOf(program: ts.Program, name: string) {
       label: each.name,
       symbol: each.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(each) : each,
     }));
-    return [
-      {
-        path: `@hpc/${name}${subpath.slice(1)}`,
-        exports: exports.sort((a, b) => (a.label < b.label ? -1 : 1)),
-      },
-    ];
+    return [{ path, exports: exports.sort((a, b) => (a.label < b.label ? -1 : 1)) }];
   });
 }

@@ -19,6 +19,12 @@ export const MAY_IMPORT = {
   testkit: ["core", "host"],
 };
 
+/** What only our own packages may import. It is outside the promise of compatibility. */
+export const INTERNAL = /^@hpc\/(store|monitor|[\w-]+\/internal)(\/|$)/;
+
+/** The folders that show users what to write. */
+export const FOR_USERS = ["examples", "docs"];
+
 /** Packages that do no I/O. */
 export const PURE = ["core", "policy"];
 

@@ -1,6 +1,6 @@
 import { isBuiltin } from "node:module";
 import { posix } from "node:path";
-import { MAY_IMPORT, PURE, PURE_MODULES, SQLITE, WITHOUT_SQLITE } from "./rules.mjs";
+import { INTERNAL, MAY_IMPORT, PURE, PURE_MODULES, SQLITE, WITHOUT_SQLITE } from "./rules.mjs";
 
 /** @import { Import, Package } from "./workspace.mjs" */
 
@@ -17,11 +17,31 @@ export function findViolations(workspace) {
       return [`${manifest}: ${pkg.name} has no import rule. Add one to tools/imports/rules.mjs.`];
     }
     return [
-      ...pkg.dependencies.flatMap((name) => at(manifest, forbidden(pkg, name))),
+      ...pkg.dependencies.flatMap((name) => at(manifest, forbidden(pkg, name) ?? unpinned(pkg, name))),
       ...pkg.imports.flatMap((entry) => at(`${entry.file}:${entry.line}`, badImport(pkg, entry))),
       ...at(manifest, pullsInSqlite(pkg, workspace)),
     ];
   });
+}
+
+/**
+ * One sentence for each internal module that users are shown.
+ * @param {Import[]} imports
+ */
+export function findLeaks(imports) {
+  return imports
+    .filter(({ specifier }) => INTERNAL.test(specifier))
+    .map(({ file, line, specifier }) => `${file}:${line}: ${specifier} is internal. Use a public export.`);
+}
+
+/**
+ * Our packages use each other's internals, so each is published with the exact versions of the others.
+ * @param {Package} pkg
+ * @param {string} name
+ */
+function unpinned({ ranges }, name) {
+  if (!name.startsWith(SCOPE) || ranges[name] === "workspace:*") return null;
+  return `${name} has the range ${ranges[name]}, which lets versions drift apart. Write workspace:*.`;
 }
 
 /** @type {(place: string, problem: string | null) => string[]} */

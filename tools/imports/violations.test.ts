@@ -2,13 +2,18 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { findViolations } from "./violations.mjs";
-import { readWorkspace } from "./workspace.mjs";
+import { findLeaks, findViolations } from "./violations.mjs";
+import { readMentions, readWorkspace } from "./workspace.mjs";
 
-function check(packages) {
+function scratch() {
   const root = mkdtempSync(join(tmpdir(), "hpc-imports-"));
   onTestFinished(() => rmSync(root, { recursive: true }));
-  const versions = (names = []) => Object.fromEntries(names.map((name) => [name, "*"]));
+  return root;
+}
+
+function check(packages, range = "workspace:*") {
+  const root = scratch();
+  const versions = (names = []) => Object.fromEntries(names.map((name) => [name, range]));
   for (const [folder, { needs, dev, source = "", test = "" }] of Object.entries(packages)) {
     const name = `@hpc/${basename(folder)}`;
     const manifest = { name, dependencies: versions(needs), devDependencies: versions(dev) };
@@ -67,4 +72,29 @@ it("follows SQLite through an allowed package", () => {
     "packages/host": { needs: ["libsql"] },
   });
   expect(violations).toEqual([expect.stringContaining("@hpc/slurm > @hpc/host > libsql")]);
+});
+
+it("refuses a range between our own packages", () => {
+  expect(check({ "packages/host": { needs: ["@hpc/core", "execa"] } }, "workspace:^")).toEqual([
+    expect.stringContaining("@hpc/core has the range workspace:^"),
+  ]);
+});
+
+it("keeps internal modules out of the examples", () => {
+  const root = scratch();
+  for (const folder of ["examples/a", "examples/a/node_modules"]) {
+    mkdirSync(join(root, folder), { recursive: true });
+    const lines = [
+      'import "@hpc/core/script"; import "@hpc/monitoring";',
+      'import "@hpc/core/internal";',
+      "/** @import { Health } from '@hpc/client/internal/ping' */",
+      'await import("@hpc/store/lease");',
+    ];
+    writeFileSync(join(root, folder, "index.js"), lines.join("\n"));
+  }
+  expect(findLeaks(readMentions(root, "examples")).map((leak) => leak.split(" is ")[0])).toEqual([
+    "examples/a/index.js:2: @hpc/core/internal",
+    "examples/a/index.js:3: @hpc/client/internal/ping",
+    "examples/a/index.js:4: @hpc/store/lease",
+  ]);
 });

@@ -8,6 +8,7 @@ import ts from "typescript";
  * @property {string} folder Such as `packages/core`.
  * @property {string} name Such as `@hpc/core`.
  * @property {string[]} dependencies Those that its users install.
+ * @property {Record<string, string>} ranges The version range of each of those.
  * @property {string[]} devDependencies
  * @property {Import[]} imports Those of its source, without the tests.
  */
@@ -26,16 +27,36 @@ export function readWorkspace(root) {
     .map((folder) => {
       const manifest = JSON.parse(readFileSync(join(root, folder, "package.json"), "utf8"));
       const { name, dependencies, peerDependencies, optionalDependencies, devDependencies } = manifest;
+      const ranges = { ...dependencies, ...peerDependencies, ...optionalDependencies };
       return {
         folder,
         name,
-        dependencies: Object.keys({ ...dependencies, ...peerDependencies, ...optionalDependencies }),
+        dependencies: Object.keys(ranges),
+        ranges,
         devDependencies: Object.keys({ ...devDependencies }),
         imports: list(join(root, folder, "src"), true)
           .filter((file) => SOURCE.test(file) && !TEST_FOLDER.test(file))
           .flatMap((file) => importsOf(root, `${folder}/src/${file}`)),
       };
     });
+}
+
+/**
+ * Each of our modules that a folder's files name in quotes, as an import in code, JSDoc or Markdown does.
+ * @param {string} root
+ * @param {string} folder
+ * @returns {Import[]}
+ */
+export function readMentions(root, folder) {
+  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
+    const file = `${folder}/${entry.name}`;
+    if (entry.isDirectory()) return entry.name === "node_modules" ? [] : readMentions(root, file);
+    return readFileSync(join(root, file), "utf8")
+      .split("\n")
+      .flatMap((text, at) =>
+        (text.match(/(?<=["'])@hpc\/[\w/-]+/g) ?? []).map((specifier) => ({ file, line: at + 1, specifier })),
+      );
+  });
 }
 
 /** @param {string} folder */

@@ -1,4 +1,4 @@
-import { runFollowUp } from "@hpc/client";
+import { runFollowUp } from "@hpc/client/internal";
 import { reportFailure } from "./output/failure.ts";
 import { builtinRegistry } from "./registry.ts";
 

@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { type Client, type ClientOptions, createClient } from "@hpc/client";
-import { loadConfig, type ResolvedProfile, resolveProfile } from "@hpc/client/config";
+import { loadConfig, type ResolvedProfile, resolveProfile } from "@hpc/client/internal/config";
 import type { CommonFlags } from "./invocation.ts";
 import { messageOf } from "./output/failure.ts";
 import { warn } from "./output/terminal.ts";

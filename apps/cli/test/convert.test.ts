@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createClient } from "@hpc/client";
 import { convertScript } from "@hpc/client/convert";
 import { createRegistry, parseJobSpec, SpecError } from "@hpc/core";
-import { readDocument } from "@hpc/core/document";
+import { readDocument } from "@hpc/core/internal/document";
 import { describe, expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
 import { builtinRegistry as registry } from "../src/registry.ts";

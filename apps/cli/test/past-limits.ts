@@ -2,7 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { truncateSync, writeFileSync } from "node:fs";
 import { Duration, Memory, parseJobSettings } from "@hpc/core";
-import { findLookalike, interpreterOf, parseArray, parseSignal } from "@hpc/core/script";
+import { findLookalike } from "@hpc/core/internal";
+import { interpreterOf, parseArray, parseSignal } from "@hpc/core/script";
 import { parse } from "@hpc/policy";
 import { compileWorkflow } from "../../../packages/workflow/src/front/compile.ts";
 import { defineWorkflow } from "../../../packages/workflow/src/front/define.ts";

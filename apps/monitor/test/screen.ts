@@ -1,4 +1,4 @@
-import { toSnapshot } from "@hpc/monitoring";
+import { toSnapshot } from "@hpc/monitoring/internal";
 import { reduce } from "../src/control/reduce.ts";
 import { firstState } from "../src/model/state.ts";
 import { demoSource } from "../src/sources/demo/demo.ts";

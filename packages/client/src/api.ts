@@ -54,11 +54,11 @@ export interface ClientOptions {
   /** Resources for follow-up jobs. */
   followUp?: JobInput;
   /**
-   * False for code on compute nodes, which must not open the index. Such a client can submit, and can follow and
-   * steer jobs by their whole ids. Other clients pick its jobs up afterwards.
+   * @internal False for code on compute nodes, which must not open the index. Such a client can submit, and can
+   * follow and steer jobs by their whole ids. Other clients pick its jobs up afterwards.
    */
   index?: false;
-  /** For a bundled program: the file that follow-up jobs run, which must call `runFollowUp`. */
+  /** @internal For a bundled program: the file that follow-up jobs run, which must call `runFollowUp`. */
   entryPoint?: string;
 }
 
@@ -72,7 +72,7 @@ export interface NotifyTarget {
   url?: string;
   /** The ends that it hears of. Default: all. */
   on?: readonly TerminalState[];
-  /** What is stored in place of the URL. `resolveProfile` and `settings` set it. */
+  /** @internal What is stored in place of the URL. `resolveProfile` and `settings` set it. */
   reference?: string;
 }
 
@@ -123,7 +123,7 @@ export interface Client {
   suggest(id: string): Promise<string | null>;
   /** Where new jobs go. */
   site(): Promise<Site>;
-  /** Options with which another process reaches the same home and cluster, with the same defaults. */
+  /** @internal Options with which another process reaches the same home and cluster, with the same defaults. */
   settings(): Promise<PortableSettings>;
   readonly datasets: Datasets;
 
@@ -136,7 +136,7 @@ export interface Client {
   attempts(id: string): Promise<AttemptStatus[]>;
   transitions(id: string): Promise<Transition[]>;
   neighbours(id: string): Promise<Neighbours>;
-  /** Where these jobs live, with each attempt's place in the scheduler and what the wrapper saw it use. */
+  /** @internal Where these jobs live, with each attempt's place in the scheduler and what the wrapper saw it use. */
   locate(ids: readonly string[]): Promise<JobLocation[]>;
   /** Returns when each job has reached `until` or ended: see `hasReached`. Throws a `TimeoutError`. */
   wait(ids: readonly string[], options?: WaitOptions): Promise<JobStatus[]>;
@@ -161,7 +161,7 @@ export interface Client {
 
   /** For a `NotifyTarget`'s `url`. It sends nothing, and throws a `ConfigError` if that could not be used. */
   channel(url: string): Promise<Channel>;
-  /** Stores a message for the `notify` targets that hear of its state. It is delivered as a job's is. */
+  /** @internal Stores a message for the `notify` targets that hear of its state. It is delivered as a job's is. */
   announce(announcement: Announcement): Promise<void>;
 
   /** Events come from what this client sees while it lists, waits or reconciles. */
@@ -188,7 +188,7 @@ export interface Job {
 export interface SubmitOptions {
   /** Texts by name, which the job finds in `$HPC_JOB_DIR/files`. They count as part of a keyed job. */
   files?: Readonly<Record<string, string>>;
-  /** The id of a job whose stored environment this one starts from, in place of this process's. */
+  /** @internal The id of a job whose stored environment this one starts from, in place of this process's. */
   environmentOf?: string;
   /** False for a job whose end nobody is to be told of. */
   notify?: boolean;

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { parseJobSpec, type Rendered, type Scheduler, SpecError, validate } from "@hpc/core";
+import { parseJobSpec, type Rendered, type Scheduler, SpecError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { interpreterOf, quote, snakeCase } from "@hpc/core/script";
 import { idiomWarnings } from "./convert-idioms.ts";
 import type { Source } from "./convert-source.ts";

@@ -1,6 +1,7 @@
 // `@hpc/client/convert`: a batch script as a job file, or for another scheduler.
 
-import { ConfigError, type JobSettings, type Registry, suggest } from "@hpc/core";
+import { ConfigError, type JobSettings, type Registry } from "@hpc/core";
+import { didYouMean } from "@hpc/core/internal";
 import { snakeCase } from "@hpc/core/script";
 import { stringify } from "yaml";
 import { readScript } from "./convert-source.ts";
@@ -40,9 +41,7 @@ export async function convertScript(script: string, options: ConvertOptions): Pr
   const { registry, to, from, fileName = "script" } = options;
   const targets = [...JOB_FILES.keys(), ...registry.schedulerNames];
   if (!targets.includes(to)) {
-    const near = suggest(to, targets);
-    const remedy = near ? `Did you mean ${near}?` : `Choose from: ${targets.join(", ")}.`;
-    throw new ConfigError(`Cannot convert to ${JSON.stringify(to)}. ${remedy}`);
+    throw new ConfigError(`Cannot convert to ${JSON.stringify(to)}. ${didYouMean(to, targets)}`);
   }
   const source = await readScript(script, fileName, registry, from);
   const format = JOB_FILES.get(to);

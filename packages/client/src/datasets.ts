@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { ConfigError, type JobSettings, NotFoundError, SpecError, StoreError, suggest } from "@hpc/core";
+import { ConfigError, type JobSettings, NotFoundError, SpecError, StoreError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import type { Dataset, Datasets } from "./api.ts";
 import type { Engine } from "./engine/engine.ts";
 import type { Destination } from "./settings.ts";

@@ -1,6 +1,4 @@
-export { suggestRequest } from "@hpc/policy";
 export type {
-  Announcement,
   Channel,
   CleanupResult,
   Client,
@@ -17,7 +15,6 @@ export type {
   LogStream,
   NotifyTarget,
   Placed,
-  PortableSettings,
   RepairResult,
   Retention,
   Site,
@@ -25,8 +22,6 @@ export type {
   WaitOptions,
 } from "./api.ts";
 export { createClient } from "./client.ts";
-export { runFollowUp } from "./follow-up.ts";
-export { loadRegistry } from "./load-registry.ts";
 export {
   adaptivePolling,
   backoffPolling,
@@ -35,17 +30,14 @@ export {
   type PollingStrategy,
 } from "./polling.ts";
 export type {
-  Allotment,
   AttemptStatus,
   Edge,
   FailedTask,
   JobDetails,
   JobStatus,
   Neighbours,
-  RecordedUse,
   Resources,
   TaskCounts,
   Transition,
 } from "./status.ts";
-export type { JobLocation } from "./view/locate.ts";
 export { hasReached } from "./view/reached.ts";

@@ -1,5 +1,6 @@
 import { type Directives, type JobSpec, type Scheduler, SpecError } from "@hpc/core";
-import { findLookalike, interpreterOf } from "@hpc/core/script";
+import { findLookalike } from "@hpc/core/internal";
+import { interpreterOf } from "@hpc/core/script";
 
 /**
  * A script's directives. One with a dash, quote or space pasted from a web page is refused if its scheduler would

@@ -9,8 +9,8 @@ import {
   mergeJobSettings,
   parseJobSettings,
   SpecError,
-  validate,
 } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import type { Preset } from "@hpc/topology";
 import type { ClientOptions, PortableSettings } from "./api.ts";
 import { detectScheduler } from "./detect.ts";

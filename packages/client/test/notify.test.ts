@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { createRegistry } from "@hpc/core";
 import { describe, expect, it, vi } from "vitest";
-import { loadConfig, resolveProfile } from "../src/config.ts";
+import { loadConfig, resolveProfile } from "../src/internal/config.ts";
 import { openChannel } from "../src/notify/channel.ts";
 import { hidingSecrets, readTargets } from "../src/notify/given.ts";
 import { environmentFor } from "../src/submit/environment.ts";

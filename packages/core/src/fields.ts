@@ -4,6 +4,7 @@ import { SpecError } from "./errors.ts";
 import { camelCase, snakeCase } from "./key-case.ts";
 import { findLookalike } from "./lookalike.ts";
 import { Memory } from "./memory.ts";
+import { isPlainObject } from "./plain.ts";
 import { suggest } from "./suggest.ts";
 import { validate } from "./validate.ts";
 
@@ -188,9 +189,4 @@ function readText(value: unknown): string {
     throw new SpecError("holds a NUL byte, which no program can be given. Remove it.");
   if (/\p{Cs}/u.test(value)) throw new SpecError("holds half of a Unicode character. Retype it.");
   return value;
-}
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  return [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }

@@ -57,7 +57,6 @@ export {
 } from "./spec.ts";
 export type { JsonValue } from "./spec-keys.ts";
 export { type Cause, compareStates, isTerminal, JOB_STATES, JobState, type TerminalState } from "./state.ts";
-export { suggest } from "./suggest.ts";
 export type {
   Allocation,
   Entry,
@@ -69,4 +68,3 @@ export type {
   Survey,
   SurveyScope,
 } from "./survey.ts";
-export { validate } from "./validate.ts";

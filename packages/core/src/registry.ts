@@ -2,7 +2,7 @@ import { ConfigError } from "./errors.ts";
 import type { LazyNotifier, Notifier } from "./notifier.ts";
 import type { RepairCallback } from "./repair.ts";
 import type { Scheduler } from "./scheduler.ts";
-import { suggest } from "./suggest.ts";
+import { didYouMean } from "./suggest.ts";
 
 /** A scheduler whose code is loaded when it is first needed. */
 export interface LazyScheduler {
@@ -67,9 +67,7 @@ export function createRegistry(entries: readonly (Plugin | Scheduler | LazySched
 function pick<Value>(values: Map<string, Value>, kind: string, name: string): Value {
   const found = values.get(name);
   if (found) return found;
-  const names = [...values.keys()];
-  const near = suggest(name, names);
-  const remedy = near ? `Did you mean ${near}?` : `Choose from: ${names.join(", ") || "(none registered)"}.`;
+  const remedy = didYouMean(name, [...values.keys()], "Choose from: (none registered).");
   throw new ConfigError(`There is no ${kind} named ${JSON.stringify(name)}. ${remedy}`);
 }
 

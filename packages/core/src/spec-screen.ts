@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { MAX_DEPTH, TOO_DEEP } from "./document/limits.ts";
 import type { KeyPath } from "./errors.ts";
-import { isPlainObject } from "./fields.ts";
+import { isPlainObject } from "./plain.ts";
 
 export type Fault = [problem: string, ...path: KeyPath];
 

@@ -1,8 +1,9 @@
 import * as z from "zod";
 import type { Duration } from "./duration.ts";
-import { fields, isPlainObject } from "./fields.ts";
+import { fields } from "./fields.ts";
 import { snakeCase } from "./key-case.ts";
 import type { Memory } from "./memory.ts";
+import { deepFreeze } from "./plain.ts";
 import { jobKeys, KEY_ALIASES } from "./spec-keys.ts";
 import type { Fault } from "./spec-screen.ts";
 import { validate } from "./validate.ts";
@@ -122,12 +123,4 @@ function report(find: (job: JobSettings) => Fault | undefined) {
     const [message, ...path] = find(job) ?? [];
     if (message) context.addIssue({ code: "custom", message, path });
   };
-}
-
-function deepFreeze<Value>(value: Value): Value {
-  if (Array.isArray(value) || isPlainObject(value)) {
-    for (const item of Object.values(value)) deepFreeze(item);
-    Object.freeze(value);
-  }
-  return value;
 }

@@ -15,6 +15,13 @@ export function suggest(word: string, names: Iterable<string>): string | null {
   return best;
 }
 
+/** The remedy for an unknown name. `ifNone` serves when there is nothing to choose from. */
+export function didYouMean(word: string, names: readonly string[], ifNone = ""): string {
+  const near = suggest(word, names);
+  if (near) return `Did you mean ${near}?`;
+  return names.length ? `Choose from: ${names.join(", ")}.` : ifNone;
+}
+
 function fold(word: string): string {
   return word.toLowerCase().replace(/[-_\s]/g, "");
 }

@@ -1,4 +1,5 @@
-import { type Directives, type JobInput, parseJobSettings, SpecError, suggest } from "@hpc/core";
+import { type Directives, type JobInput, parseJobSettings, SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { type BatchOption, OPTION_NAMES, parseOptions, REPEATABLE } from "./batch-options.ts";
 import { READERS } from "./directive-keys.ts";
 import { type DirectiveLine, directiveLines } from "./directive-lines.ts";

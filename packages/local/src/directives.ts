@@ -6,8 +6,8 @@ import {
   type NativeDependency,
   parseJobSettings,
   SpecError,
-  suggest,
 } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { TOKEN } from "./spool/layout.ts";
 
 /** Directives that stand for a job key, in the order that they are written. */

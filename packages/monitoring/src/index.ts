@@ -11,10 +11,8 @@ export type {
   QueueEntry,
   Snapshot,
 } from "./cluster/snapshot.ts";
-export { toSnapshot } from "./cluster/to-snapshot.ts";
 export type { ClusterView, LiveCluster, NodeFilter, QueueFilter } from "./cluster/view.ts";
 export { openReplay, type Replay, type ReplayFrame } from "./replay/replay.ts";
-export { parseReplayTime } from "./replay/time.ts";
 export { execInJob } from "./usage/exec.ts";
 export type { GpuLook, JobLook, NodeLook } from "./usage/look.ts";
 export { measureUsage } from "./usage/measure.ts";

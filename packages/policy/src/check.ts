@@ -1,4 +1,5 @@
-import { type JobSettings, SpecError, suggest } from "@hpc/core";
+import { type JobSettings, SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { parseList } from "./parse.ts";
 import type { Callbacks, Step } from "./step.ts";
 

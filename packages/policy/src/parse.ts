@@ -1,5 +1,5 @@
-import { type KeyPath, SpecError, suggest } from "@hpc/core";
-import { findLookalike } from "@hpc/core/script";
+import { type KeyPath, SpecError } from "@hpc/core";
+import { findLookalike, suggest } from "@hpc/core/internal";
 import { SIGNATURES, type Signature } from "./signatures.ts";
 import type { Step } from "./step.ts";
 import { type Call, pointAt, readCall, type Token } from "./syntax.ts";

@@ -1,4 +1,5 @@
-import { type Directives, parseJobSettings, SpecError, suggest } from "@hpc/core";
+import { type Directives, parseJobSettings, SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { interpreterOf } from "@hpc/core/script";
 import { type Context, type Reading, readOption } from "./directive-keys.ts";
 import { readNote } from "./notes.ts";

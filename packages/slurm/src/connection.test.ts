@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { validate } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { createLocalHost } from "@hpc/host";
 import { describe, expect, test } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";

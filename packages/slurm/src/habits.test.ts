@@ -1,4 +1,4 @@
-import { validate } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { expect, test } from "vitest";
 import { parseJobSpec, slurm } from "./index.ts";
 

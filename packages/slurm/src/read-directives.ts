@@ -1,4 +1,5 @@
-import { type Directives, type JobInput, parseJobSettings, SpecError, suggest } from "@hpc/core";
+import { type Directives, type JobInput, parseJobSettings, SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { READERS, readGpus } from "./directive-keys.ts";
 import { type DirectiveLine, directiveLines } from "./directive-lines.ts";
 import { OPTION_NAMES, parseOptions, type SbatchOption, splitAtHetjob, type Word } from "./sbatch-options.ts";

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { findLookalike } from "@hpc/core/script";
+import { findLookalike } from "@hpc/core/internal";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseJobSpec, slurm } from "./index.ts";

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { validate } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { expect, it } from "vitest";
 import type { Subject } from "./options.ts";
 import { samplesOf } from "./samples.ts";

@@ -1,4 +1,5 @@
-import { isTerminal, type JobQuery, type JobReport, type QueryResult, validate } from "@hpc/core";
+import { isTerminal, type JobQuery, type JobReport, type QueryResult } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { describe, expect, it } from "vitest";
 import { TOKEN } from "./attempt.ts";
 import { inventoryFaults } from "./inventory.ts";

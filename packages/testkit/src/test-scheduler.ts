@@ -1,4 +1,5 @@
-import { type Scheduler, validate } from "@hpc/core";
+import type { Scheduler } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { describe } from "vitest";
 import { testBrokenHosts } from "./broken-hosts.ts";
 import { testDeclarations } from "./declarations.ts";

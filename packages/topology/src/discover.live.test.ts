@@ -3,7 +3,8 @@ import { slurm } from "@hpc/slurm";
 import { expect, test } from "vitest";
 import { describeLive } from "../../../tools/testing/live.ts";
 import { createLabUserHost } from "../../../tools/testing/whole-path-user.ts";
-import { comparePreset, place, presetFromInventory } from "./index.ts";
+import { place } from "./index.ts";
+import { comparePreset, presetFromInventory } from "./internal.ts";
 
 describeLive("slurm", "a preset discovered from the lab", () => {
   test("matches it, and places jobs that it would start", async () => {

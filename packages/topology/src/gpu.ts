@@ -1,6 +1,7 @@
 import { type JobSpec, Memory } from "@hpc/core";
+import { didYouMean } from "@hpc/core/internal";
 import { demandOf, gpusCalled } from "./demand.ts";
-import { didYouMean, namesOf } from "./names.ts";
+import { namesOf } from "./names.ts";
 import { PlacementError } from "./placement.ts";
 import type { Preset } from "./preset.ts";
 

@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import { ConfigError, fields, type KeyPath, mergeJobSettings, SpecError, validate } from "@hpc/core";
+import { ConfigError, fields, type KeyPath, mergeJobSettings, SpecError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { stemOf, unreadable } from "./files.ts";
 import { named } from "./names.ts";
 import { findTwins } from "./preset.ts";
@@ -19,7 +20,7 @@ let schema: ReturnType<typeof buildSchema> | undefined;
 
 export async function readLayer(file: string): Promise<Layer> {
   // The YAML parser is loaded only by those who read a preset.
-  const { loadDocument } = await import("@hpc/core/document");
+  const { loadDocument } = await import("@hpc/core/internal/document");
   let locate = (_: KeyPath) => file;
   try {
     const document = loadDocument(file, fs);

@@ -3,14 +3,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { ConfigError, Duration, Memory } from "@hpc/core";
 import { describe, expect, onTestFinished, test } from "vitest";
-import {
-  comparePreset,
-  detectPreset,
-  formatPreset,
-  listPresets,
-  loadPreset,
-  presetFromInventory,
-} from "./index.ts";
+import { detectPreset, listPresets, loadPreset } from "./index.ts";
+import { comparePreset, formatPreset, presetFromInventory } from "./internal.ts";
 
 const HEAD = "scheduler: slurm\nsource: a test\ndate: 2026-01-01\n";
 

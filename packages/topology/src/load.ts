@@ -1,8 +1,9 @@
 import { dirname, join, resolve } from "node:path";
-import { ConfigError, type KeyPath, SpecError, validate } from "@hpc/core";
+import { ConfigError, type KeyPath, SpecError } from "@hpc/core";
+import { didYouMean, validate } from "@hpc/core/internal";
 import { EXTENSION, findFiles, shippedFolder, stemOf } from "./files.ts";
 import { extend, type Layer, readLayer } from "./layer.ts";
-import { didYouMean, namesOf } from "./names.ts";
+import { namesOf } from "./names.ts";
 import { Preset } from "./preset.ts";
 import { NAMED_LISTS, type PresetKeys } from "./schema.ts";
 

@@ -1,5 +1,3 @@
-import { suggest } from "@hpc/core";
-
 /** Whether a name matches one of the patterns, in which `*` stands for any text. */
 export function matchesAny(patterns: readonly string[] | undefined, name: string | undefined): boolean {
   if (name === undefined) return false;
@@ -18,10 +16,4 @@ export function named<Entry extends { name?: string }>(
   name: string | null | undefined,
 ): Entry | undefined {
   return name ? entries?.find((entry) => entry.name === name) : undefined;
-}
-
-export function didYouMean(word: string, known: readonly string[]): string {
-  const near = suggest(word, known);
-  if (near) return `Did you mean ${near}?`;
-  return known.length ? `Choose from: ${known.join(", ")}.` : "Add it there.";
 }

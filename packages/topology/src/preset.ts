@@ -1,6 +1,7 @@
-import { ConfigError, fields, type KeyPath, SpecError, validate } from "@hpc/core";
+import { ConfigError, fields, type KeyPath, SpecError } from "@hpc/core";
+import { deepFreeze, didYouMean, validate } from "@hpc/core/internal";
 import * as z from "zod";
-import { didYouMean, matchesAny, namesOf } from "./names.ts";
+import { matchesAny, namesOf } from "./names.ts";
 import { NAMED_LISTS, type PresetKeys, presetKeys } from "./schema.ts";
 
 const REQUIRED = {
@@ -19,7 +20,7 @@ type Fault = [problem: string, ...path: KeyPath];
 export const Preset: z.ZodType<Preset> = /* @__PURE__ */ z.lazy(() =>
   fields.object(presetKeys()).transform((keys, context) => {
     for (const [message, ...path] of findFaults(keys)) context.addIssue({ code: "custom", message, path });
-    return freeze(keys as Preset);
+    return deepFreeze(keys as Preset);
   }),
 );
 
@@ -54,7 +55,11 @@ function* findFaults(keys: PresetKeys): Generator<Fault> {
   ) {
     const known = namesOf(keys[list]);
     const stray = to.find((pattern) => !known.some((name) => matchesAny([pattern], name)));
-    if (stray) yield [`${stray} is not listed under ${list}. ${didYouMean(stray, known)}`, ...path] as Fault;
+    if (stray)
+      yield [
+        `${stray} is not listed under ${list}. ${didYouMean(stray, known, "Add it there.")}`,
+        ...path,
+      ] as Fault;
   }
   for (const [at, { nodes = [], cpuTwin }] of (keys.partitions ?? []).entries()) {
     yield* refer("nodes", nodes, "partitions", at, "nodes");
@@ -67,9 +72,4 @@ function* findFaults(keys: PresetKeys): Generator<Fault> {
     yield* refer("accounts", prefer, "rules", at, "prefer");
     yield* refer("partitions", when?.partition ?? [], "rules", at, "when", "partition");
   }
-}
-
-function freeze<Value>(value: Value): Value {
-  if (typeof value === "object" && value !== null) for (const item of Object.values(value)) freeze(item);
-  return Object.freeze(value);
 }

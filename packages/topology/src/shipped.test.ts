@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { parseJobSpec, validate } from "@hpc/core";
+import { parseJobSpec } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { describe, expect, test } from "vitest";
 import { shippedFolder, stemOf } from "./files.ts";
 import { detectPreset, listPresets, parsePreset, partitionLimits, place } from "./index.ts";

@@ -1,7 +1,8 @@
 import type { JobSpec } from "@hpc/core";
+import { didYouMean } from "@hpc/core/internal";
 import { findReservation, sitesFor } from "./choices.ts";
 import { findObstacles, type Obstacle } from "./fit.ts";
-import { didYouMean, named, namesOf } from "./names.ts";
+import { named, namesOf } from "./names.ts";
 import { type Candidate, type Capacity, PlacementError } from "./placement.ts";
 import type { Preset } from "./preset.ts";
 import { rank } from "./rank.ts";

@@ -1,4 +1,5 @@
-import { ConfigError, type Plugin, suggest } from "@hpc/core";
+import { ConfigError, type Plugin } from "@hpc/core";
+import { didYouMean } from "@hpc/core/internal";
 import type { XsubType } from "./type.ts";
 import { abci } from "./types/abci.ts";
 import { none } from "./types/none.ts";
@@ -16,15 +17,14 @@ export const xsubTypes = {
 export function findType(name: string | undefined, plugins: readonly Plugin[] = []): XsubType {
   const types = [...Object.values(xsubTypes), ...plugins.flatMap(({ xsubTypes = [] }) => xsubTypes)];
   const names = types.map((type) => String(type?.name));
-  const choices = `Choose from: ${names.join(", ")}.`;
-  if (!name) throw new ConfigError(`XSUB_TYPE is not set. Export it in ~/.bash_profile. ${choices}`);
+  if (!name)
+    throw new ConfigError(
+      `XSUB_TYPE is not set. Export it in ~/.bash_profile. Choose from: ${names.join(", ")}.`,
+    );
   const found: Partial<XsubType> | undefined =
     types[names.findIndex((each) => each.toLowerCase() === name.toLowerCase())];
   if (!found) {
-    const near = suggest(name, names);
-    throw new ConfigError(
-      `XSUB_TYPE: there is no type ${JSON.stringify(name)}. ${near ? `Did you mean ${near}?` : choices}`,
-    );
+    throw new ConfigError(`XSUB_TYPE: there is no type ${JSON.stringify(name)}. ${didYouMean(name, names)}`);
   }
   if (
     typeof found.scheduler === "function" &&

@@ -1,6 +1,2 @@
-export { findType, xsubTypes } from "./catalog.ts";
-export { deleteJob } from "./delete.ts";
-export { describeType } from "./parameters.ts";
-export { readOverview, readStatuses, type XsubStatus } from "./status.ts";
-export { submitJob, type XsubRequest } from "./submit.ts";
-export type { Parameter, StateColumn, Values, XsubOptions, XsubType } from "./type.ts";
+export { xsubTypes } from "./catalog.ts";
+export type { Parameter, StateColumn, Values, XsubType } from "./type.ts";

@@ -1,4 +1,5 @@
-import { type Environment, type Host, SpecError, suggest } from "@hpc/core";
+import { type Environment, type Host, SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { createLocalHost } from "@hpc/host";
 import type { Parameter, Values, XsubOptions, XsubType } from "./type.ts";
 

@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { sharedPath } from "../../../tools/testing/corpus.ts";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
-import { deleteJob, readOverview, readStatuses, xsubTypes } from "./index.ts";
+import { xsubTypes } from "./index.ts";
+import { deleteJob, readOverview, readStatuses } from "./internal.ts";
 
 /** Every command gives the next reply, and the last one from then on. */
 function answering(...replies) {

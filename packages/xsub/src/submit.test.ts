@@ -3,7 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { createStandInHost } from "../../../tools/testing/stand-in.ts";
-import { describeType, findType, submitJob, xsubTypes } from "./index.ts";
+import { xsubTypes } from "./index.ts";
+import { describeType, findType, submitJob } from "./internal.ts";
 
 const REPLIES = {
   pjsub: "[INFO] PJM 0000 pjsub Job 42 submitted.\n",

@@ -1,4 +1,4 @@
-import { createPinger } from "@hpc/client/ping";
+import { createPinger } from "@hpc/client/internal/ping";
 import { SpecError } from "@hpc/core";
 import { readCount, readInterval } from "../input/values.ts";
 import { interruptible, pause } from "../interruption.ts";

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { JobStatus } from "@hpc/client";
-import { loadConfig, resolveProfile } from "@hpc/client/config";
+import { loadConfig, resolveProfile } from "@hpc/client/internal/config";
 import { openStore } from "@hpc/store";
 import { builtinRegistry } from "../registry.ts";
 import type { Candidate } from "./values.ts";

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { SpecError } from "@hpc/core";
-import { findLookalike } from "@hpc/core/script";
+import { findLookalike } from "@hpc/core/internal";
 
 /** Refuses arguments that are not what the user sees on the screen. */
 export function checkArguments(args: readonly string[]): void {

@@ -1,8 +1,9 @@
 import { homedir } from "node:os";
 import { dirname, extname, resolve } from "node:path";
 import { type JobSettings, parseJobSettings, SpecError } from "@hpc/core";
-import { readDocument } from "@hpc/core/document";
-import { isInlineScript, quote } from "@hpc/core/script";
+import { isInlineScript } from "@hpc/core/internal";
+import { readDocument } from "@hpc/core/internal/document";
+import { quote } from "@hpc/core/script";
 import { depthIn, type Layer, located } from "./layer.ts";
 import { readTextFile, type TextFile } from "./text-file.ts";
 

@@ -1,5 +1,5 @@
 import { Duration, SpecError } from "@hpc/core";
-import { parseReplayTime } from "@hpc/monitoring";
+import { parseReplayTime } from "@hpc/monitoring/internal";
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const WITH_ZONE = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;

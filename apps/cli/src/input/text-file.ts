@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from "node:fs";
 import { SpecError } from "@hpc/core";
-import { decodeText } from "@hpc/core/document";
+import { decodeText } from "@hpc/core/internal/document";
 
 const REASONS: Record<string, string> = {
   ENOTDIR: "there is no such file. Check the path.",

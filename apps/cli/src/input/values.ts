@@ -1,4 +1,5 @@
-import { Duration, fields, SpecError, validate } from "@hpc/core";
+import { Duration, fields, SpecError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 
 // Readers for the flags that set no job key. Each passes on a flag that was not given.
 

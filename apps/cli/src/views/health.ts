@@ -1,4 +1,4 @@
-import type { Health } from "@hpc/client/ping";
+import type { Health } from "@hpc/client/internal/ping";
 import type { DaemonHealth, JsonValue } from "@hpc/core";
 import { type Line, toned } from "../output/style.ts";
 import { table } from "../output/table.ts";

@@ -1,5 +1,12 @@
 import { ConfigError, SchedulerError, SpecError } from "@hpc/core";
-import { deleteJob, describeType, readOverview, readStatuses, submitJob, type XsubStatus } from "@hpc/xsub";
+import {
+  deleteJob,
+  describeType,
+  readOverview,
+  readStatuses,
+  submitJob,
+  type XsubStatus,
+} from "@hpc/xsub/internal";
 import { readArguments, readParameters } from "./arguments.ts";
 import { HELP } from "./help.ts";
 import type { Command } from "./main.ts";

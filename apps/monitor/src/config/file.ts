@@ -1,7 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { ConfigError, SpecError, validate } from "@hpc/core";
-import { decodeText, readDocument } from "@hpc/core/document";
+import { ConfigError, SpecError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
+import { decodeText, readDocument } from "@hpc/core/internal/document";
 import { type MonitorConfig, monitorSchema } from "./schema.ts";
 
 export type ConfigReading = { config: MonitorConfig } | { fault: string };

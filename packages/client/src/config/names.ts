@@ -1,4 +1,4 @@
-import { suggest } from "@hpc/core";
+import { didYouMean } from "@hpc/core/internal";
 
 /** The known name that was meant, whatever its letter case and however its accents are encoded. */
 export function findName(name: string, known: readonly string[]): string | undefined {
@@ -8,7 +8,5 @@ export function findName(name: string, known: readonly string[]): string | undef
 
 /** Says that a profile or a scheduler does not exist, and what to write instead. */
 export function unknownName(kind: string, name: string, known: readonly string[], otherwise = ""): string {
-  const near = suggest(name, known);
-  const choices = known.length ? `Choose from: ${known.join(", ")}.` : otherwise;
-  return `there is no ${kind} named ${JSON.stringify(name)}. ${near ? `Did you mean ${near}?` : choices}`;
+  return `there is no ${kind} named ${JSON.stringify(name)}. ${didYouMean(name, known, otherwise)}`;
 }

@@ -1,6 +1,7 @@
 import fs from "node:fs";
-import { ConfigError, validate } from "@hpc/core";
-import { loadDocument } from "@hpc/core/document";
+import { ConfigError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
+import { loadDocument } from "@hpc/core/internal/document";
 import { checked } from "./errors.ts";
 import type { Config } from "./load.ts";
 import { findName, unknownName } from "./names.ts";

@@ -7,8 +7,8 @@ import {
   mergeJobSettings,
   parseJobSettings,
   type Registry,
-  validate,
 } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import type { Preset } from "@hpc/topology";
 import type { ClientOptions } from "../api.ts";
 import { adaptivePolling, backoffPolling, fixedPolling, type PollingStrategy } from "../polling.ts";

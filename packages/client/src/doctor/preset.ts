@@ -1,5 +1,6 @@
 import { SpecError } from "@hpc/core";
-import { comparePreset, listPresets } from "@hpc/topology";
+import { listPresets } from "@hpc/topology";
+import { comparePreset } from "@hpc/topology/internal";
 import type { Client, Site } from "../api.ts";
 import { type Finding, findingsOf, MEND, messageOf } from "./finding.ts";
 

@@ -8,8 +8,8 @@ import {
   type JobReport,
   mergeJobSettings,
   parseJobSettings,
-  validate,
 } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import type { ClientOptions, Site } from "../api.ts";
 import { createClient } from "../client.ts";
 import { newToken } from "../engine/batches.ts";

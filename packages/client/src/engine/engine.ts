@@ -1,11 +1,5 @@
-import {
-  type Connection,
-  type Environment,
-  type Host,
-  type Registry,
-  type Scheduler,
-  validate,
-} from "@hpc/core";
+import type { Connection, Environment, Host, Registry, Scheduler } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import type { Owner } from "@hpc/store/lease";
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Draft } from "../folder/draft.ts";

@@ -1,4 +1,4 @@
-import { SpecError } from "@hpc/core/errors";
+import { SpecError } from "@hpc/core/internal/errors";
 import type { input, output, ZodType } from "zod";
 import type { CallOptions, FunctionDefinition, JobFunction } from "./api.ts";
 import { modulePath } from "./module-path.ts";

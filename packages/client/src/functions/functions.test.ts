@@ -8,7 +8,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import * as z from "zod";
 import { defineFunction, JobFailedError } from "../functions.ts";
 import { createClient } from "../index.ts";
-import { importModule } from "../runner.ts";
+import { importModule } from "../internal/runner.ts";
 import { createProject } from "./testing/project.mjs";
 
 const IMPORT = 'import { defineFunction, isMain } from "@hpc/client/functions";';

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
-import { SpecError } from "@hpc/core/errors";
+import { SpecError } from "@hpc/core/internal/errors";
 
 /** Whether `module` (`import.meta.url` or `__filename`) is the script that was started, and not imported. */
 export function isMain(module: string | URL): boolean {

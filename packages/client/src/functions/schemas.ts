@@ -1,4 +1,4 @@
-import { SpecError } from "@hpc/core/errors";
+import { SpecError } from "@hpc/core/internal/errors";
 import type { ZodType } from "zod";
 import { placeOf } from "./values.ts";
 

@@ -1,6 +1,6 @@
 import { createReadStream, readFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
-import { ConfigError } from "@hpc/core/errors";
+import { ConfigError } from "@hpc/core/internal/errors";
 import { CALL_FORMAT, type Call, callPath, parseSpan, resultPath } from "./call.ts";
 import { importModule } from "./import-module.ts";
 import { runToFile } from "./outcome.ts";

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { SpecError } from "@hpc/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeValue, encodeValue } from "../runner.ts";
+import { decodeValue, encodeValue } from "../internal/runner.ts";
 import { decodeError, encodeError } from "./exceptions.ts";
 
 const throughFile = (text) => Buffer.from(text).toString();

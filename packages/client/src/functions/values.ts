@@ -1,4 +1,4 @@
-import { type KeyPath, SpecError } from "@hpc/core/errors";
+import { type KeyPath, SpecError } from "@hpc/core/internal/errors";
 import { parse, stringify } from "devalue";
 
 const STORABLE =

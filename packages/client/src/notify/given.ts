@@ -1,4 +1,5 @@
-import { type Environment, validate } from "@hpc/core";
+import type { Environment } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import type { CommandTrace } from "@hpc/host";
 import type { ClientOptions, NotifyTarget } from "../api.ts";
 import { checked } from "../config/errors.ts";

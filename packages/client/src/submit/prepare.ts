@@ -8,9 +8,9 @@ import {
   parseJobSpec,
   type Scheduler,
   SpecError,
-  suggest,
 } from "@hpc/core";
-import { isInlineScript, jobName } from "@hpc/core/script";
+import { isInlineScript, suggest } from "@hpc/core/internal";
+import { jobName } from "@hpc/core/script";
 import { checkPolicies } from "@hpc/policy";
 import { idiomWarnings } from "../convert-idioms.ts";
 import { resolveDataNeeds } from "../datasets.ts";
@@ -115,7 +115,7 @@ async function readScript(engine: Engine, path: string, written: string): Promis
     );
   if (bytes.length > MAX_SCRIPT_BYTES)
     throw refuse(`${path} is over 4M, which is no script. To run a program, use the key cmd.`);
-  const { decodeText } = await import("@hpc/core/document");
+  const { decodeText } = await import("@hpc/core/internal/document");
   const text = decodeText(bytes, shortPath(path));
   // Its line break is what marks it as text, and not as a path.
   return text.includes("\n") ? text : `${text}\n`;

@@ -1,5 +1,6 @@
 import { type JobSpec, SpecError } from "@hpc/core";
-import { interpreterOf, parseSignal, quoteInline, setupLines } from "@hpc/core/script";
+import { setupLines } from "@hpc/core/internal";
+import { interpreterOf, parseSignal, quoteInline } from "@hpc/core/script";
 
 /**
  * Bash lines that become the job's program. With `mapped`, `{}` stands for the task's input, which is passed

@@ -10,11 +10,11 @@ import { ReadAhead } from "./read-ahead.ts";
 export interface SshOptions {
   /** Put before the alias, like `["-J", "gate"]`. They outrank the options that hpc adds. */
   sshArgs?: readonly string[];
-  /** Try one login even if a failed one has paused them. For when the user asks for that. */
+  /** @internal Try one login even if a failed one has paused them. For when the user asks for that. */
   resume?: boolean;
   /**
-   * Fetch a chain of reads that keeps being repeated in one round trip. A read that directly follows another
-   * may then show the file as it was just after that one.
+   * @internal Fetch a chain of reads that keeps being repeated in one round trip. A read that directly follows
+   * another may then show the file as it was just after that one.
    */
   readAhead?: boolean;
 }

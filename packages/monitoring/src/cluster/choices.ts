@@ -1,4 +1,5 @@
-import { SpecError, suggest } from "@hpc/core";
+import { SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import { partitionsOf } from "./partitions.ts";
 import type { Snapshot } from "./snapshot.ts";
 

@@ -19,12 +19,11 @@ import {
   openCluster,
   openReplay,
   openSavedCluster,
-  parseReplayTime,
   selectJobs,
   selectNodes,
   summarizeGpus,
-  toSnapshot,
 } from "../index.ts";
+import { parseReplayTime, toSnapshot } from "../internal.ts";
 import { openLookout } from "../watch/lookout.ts";
 import { rowsNamed } from "./job-ids.ts";
 

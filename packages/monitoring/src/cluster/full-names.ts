@@ -1,4 +1,4 @@
-import type { ClusterAnswers } from "@hpc/client/share";
+import type { ClusterAnswers } from "@hpc/client/internal/share";
 import { Duration, type Host } from "@hpc/core";
 import type { Snapshot } from "./snapshot.ts";
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { type Inventory, type Registry, type Scheduler, SpecError, type Survey, validate } from "@hpc/core";
+import { type Inventory, type Registry, type Scheduler, SpecError, type Survey } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { readManifest } from "./manifest.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { toSnapshotAt } from "./to-snapshot.ts";

@@ -1,13 +1,7 @@
 import type { Client, Site } from "@hpc/client";
-import { type ClusterAnswers, openSharedAnswers } from "@hpc/client/share";
-import {
-  type Inventory,
-  type SavedOutput,
-  SchedulerError,
-  type Survey,
-  type SurveyScope,
-  validate,
-} from "@hpc/core";
+import { type ClusterAnswers, openSharedAnswers } from "@hpc/client/internal/share";
+import { type Inventory, type SavedOutput, SchedulerError, type Survey, type SurveyScope } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { answered } from "../site.ts";
 
 /** A live cluster, and the one who looks at it. */

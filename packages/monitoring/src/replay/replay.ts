@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
 import type { Client, JobStatus } from "@hpc/client";
-import { openSharedAnswers } from "@hpc/client/share";
+import { openSharedAnswers } from "@hpc/client/internal/share";
 import { Duration, Memory, StoreError } from "@hpc/core";
 import type { Snapshot } from "../cluster/snapshot.ts";
 
@@ -19,7 +19,7 @@ export interface ReplayFrame {
   snapshot: Snapshot;
   /** The user's own jobs. */
   jobs?: JobStatus[];
-  /** Any JSON that the recorder wants back. */
+  /** @internal What else the monitor wants back, as JSON. */
   extra?: unknown;
 }
 

@@ -1,4 +1,4 @@
-import type { Allotment } from "@hpc/client";
+import type { Allotment } from "@hpc/client/internal";
 import { isTerminal, type JobState, type MeasuredJob } from "@hpc/core";
 import type { Sources } from "./pairing.ts";
 import type { Facts } from "./waste.ts";

@@ -1,4 +1,5 @@
-import type { Client, JobLocation, JobStatus } from "@hpc/client";
+import type { Client, JobStatus } from "@hpc/client";
+import type { JobLocation } from "@hpc/client/internal";
 import { Duration, type MeasuredJob, SchedulerError } from "@hpc/core";
 import { userOf } from "../cluster/select-jobs.ts";
 import { groupBy } from "../totals.ts";

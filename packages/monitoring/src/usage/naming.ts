@@ -1,4 +1,5 @@
-import type { Client, JobLocation } from "@hpc/client";
+import type { Client } from "@hpc/client";
+import type { JobLocation } from "@hpc/client/internal";
 import { type HistoryQuery, type MeasuredJob, SchedulerError } from "@hpc/core";
 import {
   findOwnJob,

@@ -1,4 +1,5 @@
-import type { Allotment, JobLocation, JobStatus } from "@hpc/client";
+import type { JobStatus } from "@hpc/client";
+import type { Allotment, JobLocation } from "@hpc/client/internal";
 import type { JobAddress, MeasuredJob } from "@hpc/core";
 import { groupBy } from "../totals.ts";
 

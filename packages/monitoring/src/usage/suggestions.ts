@@ -1,4 +1,4 @@
-import { suggestRequest } from "@hpc/client";
+import { suggestRequest } from "@hpc/client/internal";
 import { Duration, Memory } from "@hpc/core";
 import { groupBy } from "../totals.ts";
 import type { JobUsage, SuggestedRequest } from "./report.ts";

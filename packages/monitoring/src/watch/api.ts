@@ -15,7 +15,7 @@ export interface WatchOptions {
   signal?: AbortSignal;
   /** Trouble that stops nothing, such as a failed query. It is told once for as long as it lasts. */
   onWarning?: (message: string) => void;
-  /** Stands in for real time. `sleep` returns early, without an error, when the signal aborts. */
+  /** @internal Stands in for real time. `sleep` returns early, without an error, when the signal aborts. */
   clock?: { now(): number; sleep(milliseconds: number, signal: AbortSignal): Promise<unknown> };
 }
 

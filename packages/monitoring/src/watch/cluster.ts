@@ -1,5 +1,6 @@
 import type { Client } from "@hpc/client";
-import { fields, validate } from "@hpc/core";
+import { fields } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { selectJobs } from "../cluster/select-jobs.ts";
 import type { ClusterReport, ClusterWatchSummary, WatchClusterOptions } from "./api.ts";
 import { openLookout, requireJobList } from "./lookout.ts";

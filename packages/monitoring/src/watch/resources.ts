@@ -1,5 +1,6 @@
 import type { Client } from "@hpc/client";
-import { ConfigError, fields, Memory, validate } from "@hpc/core";
+import { ConfigError, fields, Memory } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { choosePartitions } from "../cluster/choices.ts";
 import { haveNone } from "../cluster/nodes.ts";
 import { selectNodes } from "../cluster/select-nodes.ts";

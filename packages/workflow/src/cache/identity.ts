@@ -1,4 +1,4 @@
-import { encodeValue } from "@hpc/client/runner";
+import { encodeValue } from "@hpc/client/internal/runner";
 import { digest } from "../digest.ts";
 import { type Step, upstreamsOf } from "../model/model.ts";
 import type { RunFolder } from "../run/folder.ts";

@@ -1,4 +1,5 @@
-import { SpecError, suggest } from "@hpc/core";
+import { SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 import type { Model } from "../model/model.ts";
 import { flagOf } from "../model/names.ts";
 

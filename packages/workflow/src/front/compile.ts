@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { encodeValue } from "@hpc/client/runner";
+import { encodeValue } from "@hpc/client/internal/runner";
 import { SpecError } from "@hpc/core";
 import { digest } from "../digest.ts";
 import type { Model, Param, Spread, Wire } from "../model/model.ts";

@@ -25,11 +25,11 @@ export function isImporting(): boolean {
 }
 
 /** The loader of TypeScript cannot be bundled, so the one that is installed beside the module comes first. */
-async function runnerFor(file: string): Promise<typeof import("@hpc/client/runner")> {
+async function runnerFor(file: string): Promise<typeof import("@hpc/client/internal/runner")> {
   try {
     const library = createRequire(realpathSync(file)).resolve("@hpc/workflow");
-    return await import(pathToFileURL(createRequire(library).resolve("@hpc/client/runner")).href);
+    return await import(pathToFileURL(createRequire(library).resolve("@hpc/client/internal/runner")).href);
   } catch {
-    return import("@hpc/client/runner");
+    return import("@hpc/client/internal/runner");
   }
 }

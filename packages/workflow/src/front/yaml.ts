@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { fields, type KeyPath, SpecError, validate } from "@hpc/core";
-import { loadDocument } from "@hpc/core/document";
+import { fields, type KeyPath, SpecError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
+import { loadDocument } from "@hpc/core/internal/document";
 import * as z from "zod";
 import type { Model, Param, Wire } from "../model/model.ts";
 import { checkName, flagOf, unknownName } from "../model/names.ts";

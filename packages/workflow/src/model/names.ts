@@ -1,4 +1,5 @@
-import { SpecError, suggest } from "@hpc/core";
+import { SpecError } from "@hpc/core";
+import { suggest } from "@hpc/core/internal";
 
 export function checkName(name: unknown, place: string): string {
   if (typeof name === "string" && /^[A-Za-z][\w-]{0,63}$/.test(name)) return name;

@@ -1,4 +1,5 @@
-import { fields, type KeyPath, SpecError, validate } from "@hpc/core";
+import { fields, type KeyPath, SpecError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import * as z from "zod";
 import type { Param, ParamValue } from "./model.ts";
 import { checkName, flagOf, unknownName } from "./names.ts";

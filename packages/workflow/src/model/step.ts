@@ -1,4 +1,5 @@
-import { fields, parseJobSettings, SpecError, suggest, validate } from "@hpc/core";
+import { fields, parseJobSettings, SpecError } from "@hpc/core";
+import { suggest, validate } from "@hpc/core/internal";
 import * as z from "zod";
 import type { Param, Step } from "./model.ts";
 import { declareParams, type Locate, located } from "./params.ts";

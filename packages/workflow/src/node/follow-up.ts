@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createClient, loadRegistry } from "@hpc/client";
+import { createClient } from "@hpc/client";
+import { loadRegistry } from "@hpc/client/internal";
 import { isTerminal, type Registry } from "@hpc/core";
 import { RunFolder, type RunRecord, stateDirOf } from "../run/folder.ts";
 import { advanceAndLeave } from "../run/follow-up.ts";

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { decodeValue, runToFile } from "@hpc/client/runner";
+import { decodeValue, runToFile } from "@hpc/client/internal/runner";
 import { collectSteps } from "../front/define.ts";
 import { importWorkflows } from "../front/module.ts";
 import { findEdited } from "../front/source.ts";

@@ -1,5 +1,6 @@
-import { type Client, type ClientOptions, createClient, type PortableSettings } from "@hpc/client";
-import { loadConfig, resolveProfile } from "@hpc/client/config";
+import { type Client, type ClientOptions, createClient } from "@hpc/client";
+import type { PortableSettings } from "@hpc/client/internal";
+import { loadConfig, resolveProfile } from "@hpc/client/internal/config";
 import type { SiteOptions } from "../options.ts";
 
 export interface Site {

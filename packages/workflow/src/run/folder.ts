@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { posix } from "node:path";
-import type { PortableSettings } from "@hpc/client";
+import type { PortableSettings } from "@hpc/client/internal";
 import { type Host, type JobInput, StoreError } from "@hpc/core";
 import type { Model, ParamValue } from "../model/model.ts";
 import { applyEntry, type Entry, emptyState, type RunState, type Written } from "./state.ts";

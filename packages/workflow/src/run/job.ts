@@ -1,4 +1,4 @@
-import { encodeValue } from "@hpc/client/runner";
+import { encodeValue } from "@hpc/client/internal/runner";
 import type { JobInput } from "@hpc/core";
 import { formatArray, quoteInline } from "@hpc/core/script";
 import type { Model, Step } from "../model/model.ts";

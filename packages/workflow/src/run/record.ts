@@ -2,7 +2,8 @@ import { randomInt } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Client, PortableSettings, Site } from "@hpc/client";
+import type { Client, Site } from "@hpc/client";
+import type { PortableSettings } from "@hpc/client/internal";
 import {
   type Host,
   type JobInput,

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { JobStatus } from "@hpc/client";
-import { decodeOutcome, encodeValue } from "@hpc/client/runner";
+import { decodeOutcome, encodeValue } from "@hpc/client/internal/runner";
 import {
   changedSince,
   digestFiles,

@@ -1,4 +1,4 @@
-import { decodeValue } from "@hpc/client/runner";
+import { decodeValue } from "@hpc/client/internal/runner";
 import type { Model, Step, Wire } from "../model/model.ts";
 import { type RunState, type Success, stateOf } from "./state.ts";
 

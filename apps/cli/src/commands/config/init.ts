@@ -1,4 +1,4 @@
-import { initConfig } from "@hpc/client/config";
+import { initConfig } from "@hpc/client/internal/config";
 import { readChoice } from "../../input/values.ts";
 import type { Action } from "../../invocation.ts";
 import { printResult } from "../../output/terminal.ts";

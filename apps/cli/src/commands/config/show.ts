@@ -1,4 +1,4 @@
-import { detectScheduler, loadConfig, resolveProfile, type Setting } from "@hpc/client/config";
+import { detectScheduler, loadConfig, resolveProfile, type Setting } from "@hpc/client/internal/config";
 import { snakeCase } from "@hpc/core/script";
 import { createLocalHost } from "@hpc/host";
 import type { Action } from "../../invocation.ts";

@@ -1,4 +1,5 @@
-import { formatPreset, loadPreset } from "@hpc/topology";
+import { loadPreset } from "@hpc/topology";
+import { formatPreset } from "@hpc/topology/internal";
 import type { Action } from "../../invocation.ts";
 import { printResult } from "../../output/terminal.ts";
 import { loadProfile } from "../../session.ts";

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { openSharedAnswers } from "@hpc/client/share";
+import { openSharedAnswers } from "@hpc/client/internal/share";
 import { NotFoundError, StoreError } from "@hpc/core";
 import { watchCluster } from "@hpc/monitoring";
 import { currentOwner } from "@hpc/store/lease";

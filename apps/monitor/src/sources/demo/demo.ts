@@ -1,6 +1,6 @@
 import type { Edge, JobStatus } from "@hpc/client";
 import { isTerminal, SpecError } from "@hpc/core";
-import { toSnapshot } from "@hpc/monitoring";
+import { toSnapshot } from "@hpc/monitoring/internal";
 import type { Details, Source, Target } from "../source.ts";
 import { chance } from "./chance.ts";
 import { DEMO_USER, GROUPS, inventSurvey, type Moment } from "./cluster.ts";

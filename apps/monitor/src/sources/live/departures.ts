@@ -1,5 +1,5 @@
 import type { Client } from "@hpc/client";
-import { openSharedAnswers } from "@hpc/client/share";
+import { openSharedAnswers } from "@hpc/client/internal/share";
 import { isTerminal, type JobReport } from "@hpc/core";
 import type { QueueEntry, Snapshot } from "@hpc/monitoring";
 import { groupedBy } from "../../model/order.ts";

@@ -1,13 +1,14 @@
-// `@hpc/client/ping`: whether a scheduler's daemons answer.
+// `@hpc/client/internal/ping`: whether a scheduler's daemons answer.
 
-import { type Connection, type DaemonHealth, SchedulerError, validate } from "@hpc/core";
+import { type Connection, type DaemonHealth, SchedulerError } from "@hpc/core";
+import { validate } from "@hpc/core/internal";
 import { UnreachableError } from "@hpc/host";
-import type { ClientOptions } from "./api.ts";
-import { detectScheduler } from "./detect.ts";
-import { realWorld } from "./engine/world.ts";
-import { createHosts } from "./hosts.ts";
-import { overlay, presetFor } from "./preset.ts";
-import { homeOf } from "./settings.ts";
+import type { ClientOptions } from "../api.ts";
+import { detectScheduler } from "../detect.ts";
+import { realWorld } from "../engine/world.ts";
+import { createHosts } from "../hosts.ts";
+import { overlay, presetFor } from "../preset.ts";
+import { homeOf } from "../settings.ts";
 
 export interface Health {
   at: string;

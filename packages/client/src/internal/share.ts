@@ -1,10 +1,10 @@
-// `@hpc/client/share`: lets many processes put one question to a scheduler.
+// `@hpc/client/internal/share`: lets many processes put one question to a scheduler.
 
 import { createLocalHost } from "@hpc/host";
-import type { Client } from "./api.ts";
-import { digest } from "./digest.ts";
-import { createAnswers, type SharedAnswers } from "./engine/answers.ts";
-import { realWorld } from "./engine/world.ts";
+import type { Client } from "../api.ts";
+import { digest } from "../digest.ts";
+import { createAnswers, type SharedAnswers } from "../engine/answers.ts";
+import { realWorld } from "../engine/world.ts";
 
 const INDEX_FILES = ["index.db", "index.db-wal"];
 
