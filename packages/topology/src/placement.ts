@@ -1,4 +1,5 @@
 import { type AccountInfo, type JobSpec, type KeyPath, SpecError } from "@hpc/core";
+import { brand } from "@hpc/core/internal";
 
 export interface Placement {
   /** The job, with what it left open filled in. */
@@ -26,6 +27,9 @@ export interface Capacity {
 
 /** The cluster would not take the job. */
 export class PlacementError extends SpecError {
+  static {
+    brand(PlacementError, "PlacementError");
+  }
   readonly candidates: readonly Candidate[];
 
   constructor(
