@@ -11,7 +11,18 @@ export interface CommandTrace {
 export function withTracing(host: Host, listener: (trace: CommandTrace) => void): Host {
   const { interact } = host;
   return {
-    ...host,
+    // A spread would lose the methods of a host that is an instance of a class.
+    alias: host.alias,
+    info: () => host.info(),
+    read: (...call) => host.read(...call),
+    readText: (path) => host.readText(path),
+    write: (...call) => host.write(...call),
+    stat: (path) => host.stat(path),
+    list: (path) => host.list(path),
+    makeDirectory: (path) => host.makeDirectory(path),
+    rename: (from, to) => host.rename(from, to),
+    remove: (path) => host.remove(path),
+    close: host.close?.bind(host),
     interact:
       interact &&
       (async (command, args, options) => {
