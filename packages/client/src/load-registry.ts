@@ -1,16 +1,23 @@
-import { createRegistry, type Plugin, type Registry, type Scheduler } from "@hpc/core";
+import { createRegistry, type Plugin, type Registry } from "@hpc/core";
+import { pluginsIn } from "./config/exported.ts";
 
 /** A registry of the plugins and schedulers that the modules export, after those of `base`. */
-export async function loadRegistry(modules: readonly string[], base?: Registry): Promise<Registry> {
-  const entries: (Plugin | Scheduler)[] = [...(base?.plugins ?? [])];
+export async function loadRegistry(modules: readonly string[], base = createRegistry([])): Promise<Registry> {
+  let registry = base;
   for (const url of new Set(modules)) {
-    for (const value of Object.values<Partial<Plugin & Scheduler> | undefined>(await import(url))) {
-      const isEntry =
-        typeof value?.name === "string" &&
-        (value.connect || value.schedulers || value.callbacks || value.notifiers);
-      if (isEntry && !entries.some(({ name }) => name === value.name))
-        entries.push(value as Plugin | Scheduler);
-    }
+    for (const plugin of pluginsIn(await import(url), url))
+      registry = createRegistry([...registry.plugins, withoutKnown(plugin, registry)]);
   }
-  return createRegistry(entries);
+  return registry;
+}
+
+/** A module may hold another copy of something that is already there, such as a scheduler that `hpc` bundles. */
+function withoutKnown(plugin: Plugin, { schedulerNames, notifierNames, callbacks }: Registry): Plugin {
+  const fresh = Object.entries(plugin.callbacks ?? {}).filter(([name]) => !Object.hasOwn(callbacks, name));
+  return {
+    ...plugin,
+    schedulers: plugin.schedulers?.filter(({ name }) => !schedulerNames.includes(name)),
+    notifiers: plugin.notifiers?.filter(({ name }) => !notifierNames.includes(name)),
+    callbacks: Object.fromEntries(fresh),
+  };
 }

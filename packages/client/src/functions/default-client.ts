@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { ConfigError, createRegistry, type Plugin, type Scheduler } from "@hpc/core";
+import { ConfigError } from "@hpc/core";
 import type { Client } from "../api.ts";
 import { createClientFromProfile } from "../config/client.ts";
 import { findModule } from "../config/find-module.ts";
 import { loadConfig } from "../config/load.ts";
+import { loadRegistry } from "../load-registry.ts";
 
 const SCOPE = "@hpc";
 const KEYWORDS = ["hpc-scheduler", "hpc-notifier"];
@@ -30,11 +31,8 @@ export function defaultClient(module: string): Promise<Client> {
 }
 
 async function connect(packages: readonly string[], folder: string): Promise<Client> {
-  const modules = await Promise.all(
-    packages.map(async (name) => import(await findModule(name, [folder], process.env))),
-  );
-  const exported = modules.flatMap((exports) => Object.values<Partial<Scheduler & Plugin> | null>(exports));
-  const registry = createRegistry(exported.filter((each) => each?.connect ?? each?.notifiers) as Plugin[]);
+  const modules = await Promise.all(packages.map((name) => findModule(name, [folder], process.env)));
+  const registry = await loadRegistry(modules);
   if (!registry.schedulerNames.length && !(await loadConfig({})).plugins.length) {
     throw new ConfigError(
       `No scheduler package is installed for ${folder}. Install yours (npm install ${SCOPE}/SCHEDULER), or pass a client: submit(argument, { client }).`,
