@@ -46,6 +46,7 @@ test("an array is one message, and SIGTERM ends a watch with its summary", async
   expect(messages.map(({ event }) => event).filter((event) => event !== "job.started")).toEqual([
     "job.failed",
   ]);
+  expect(messages.at(-1).data).toMatchObject({ id, state: "FAILED", transition: { to: "FAILED" } });
 });
 
 test("--debug hides the URL of --notify where a scheduler repeats it", async () => {

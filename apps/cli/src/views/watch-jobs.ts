@@ -26,7 +26,7 @@ export function jobEventLine(event: JobWatchEvent, now: number): Line {
 
 /** Null for what was already so when the watch began. */
 export function jobNotification(event: JobWatchEvent): Notification | null {
-  const { type, job, to, reason } = event;
+  const { type, job, from, to, at, reason } = event;
   if (!VERBS[type]) return null;
   const isEnd = isTerminal(to);
   const ran = isEnd && Date.parse(job.finishedAt ?? "") - Date.parse(job.startedAt ?? "");
@@ -43,7 +43,8 @@ export function jobNotification(event: JobWatchEvent): Notification | null {
     event: `job.${type}`,
     title: `Job ${job.name ? `${job.name} (${job.id})` : job.id} ${VERBS[type]}`,
     sections: [{ text: reason ?? undefined, fields }],
-    data: event,
+    // A client posts events of the same names, whose data is the job.
+    data: { ...job, transition: { from, to, at, reason } },
   };
 }
 
