@@ -46,7 +46,7 @@ export const action: Action<Flags> = async (invocation) => {
     }
     await moveWorkOn(client);
     const { jobs, status } = await waitAloud(client, [job], { timeout, isNew: true });
-    await printResult(flags, jobs[0], () => []);
+    await printResult(flags, jobs[0] ?? job.status(), () => []);
     return status;
   });
 };

@@ -1,11 +1,12 @@
 import { createClient } from "@hpc/client";
-import { loadConfig } from "@hpc/client/config";
+import { loadConfig } from "@hpc/client/internal/config";
 import { Duration, SpecError } from "@hpc/core";
 import { type Origin, openMonitor, VIEWS } from "@hpc/monitor";
-import { openSavedCluster, parseReplayTime } from "@hpc/monitoring";
+import { openSavedCluster } from "@hpc/monitoring";
+import { parseReplayTime } from "@hpc/monitoring/internal";
 import { readChoice, readCount, readLength } from "../input/values.ts";
 import type { Action, CommonFlags } from "../invocation.ts";
-import { printResult, warn } from "../output/terminal.ts";
+import { printLines, printResult, warn } from "../output/terminal.ts";
 import { clientOptions, loadProfile } from "../session.ts";
 import { siteOptions } from "./flow.ts";
 
@@ -48,8 +49,7 @@ export const action: Action<Flags> = async ({ operands: [focus], flags }) => {
     try {
       if (flags.json) await printResult(flags, await monitor.snapshot(), () => []);
       else if (isOnce) {
-        const lines = await monitor.print(stdout.columns || Number(env.COLUMNS) || PIPE_WIDTH);
-        await printResult(flags, lines, (same) => same);
+        await printLines(await monitor.print(stdout.columns || Number(env.COLUMNS) || PIPE_WIDTH));
       } else {
         const status = await monitor.run();
         setTimeout(() => process.exit(status), LINGER_MS).unref();

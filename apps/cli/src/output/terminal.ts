@@ -13,9 +13,13 @@ export async function printResult<Value>(
   value: Value,
   view: (value: Value) => readonly Line[],
 ) {
+  return flags.json ? write("stdout", `${printableJson(value)}\n`) : printLines(view(value));
+}
+
+/** Prints text that has no JSON form. False when nobody reads stdout any more. */
+export async function printLines(lines: readonly Line[]): Promise<boolean> {
   const colour = isLively(process.stdout);
-  const lines = flags.json ? [printableJson(value)] : view(value).map((line) => paint(line, colour));
-  return !lines.length || write("stdout", `${lines.join("\n")}\n`);
+  return !lines.length || write("stdout", `${lines.map((line) => paint(line, colour)).join("\n")}\n`);
 }
 
 /** Passes data on unchanged. False when nobody reads stdout any more. */

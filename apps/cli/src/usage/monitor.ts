@@ -10,7 +10,7 @@ export const MONITOR: readonly Definition[] = [
       { usage: "--view <name>", help: "open with jobs, nodes or map (default: jobs)" },
       { usage: "--all", help: "jobs that ended earlier too" },
       { usage: "--limit <n>", help: "only the newest so many jobs" },
-      { usage: "--refresh <time>", help: "how often to look for news (default: 2s)" },
+      { usage: "--refresh <length>", help: "how often to look for news (default: 2s)" },
       { usage: "--once", help: "print the view as plain text, as a pipe does" },
       { usage: "--replay <time...>", help: "a time, like 18:23, then how much to replay (default: 2m)" },
       { usage: "--source <dir>", help: "show output that hpc snapshot has saved" },

@@ -30,7 +30,7 @@ export const UPKEEP: readonly (Definition | Family)[] = [
     flags: [
       { usage: "--interval <length>", help: "ask again and again, with this pause" },
       { usage: "--node <host>", help: "ask the daemon on this host, where the scheduler can" },
-      { usage: "--port <number>", help: "that daemon's port" },
+      { usage: "--port <n>", help: "that daemon's port" },
     ],
     examples: ["hpc ping", "hpc ping --host cluster --interval 30", "hpc ping --scheduler sge --node n01"],
     load: () => import("../commands/ping.ts"),

@@ -38,8 +38,8 @@ export const WATCHERS: readonly (Definition | Family)[] = [
         summary: "wait until GPUs, CPUs or memory are free",
         details: "Amounts are summed over the nodes, leaving out what is offline or stranded.",
         flags: [
-          { usage: "--min-gpus <count>", help: "so many GPUs" },
-          { usage: "--min-cpus <count>", help: "so many CPUs" },
+          { usage: "--min-gpus <n>", help: "so many GPUs" },
+          { usage: "--min-cpus <n>", help: "so many CPUs" },
           { usage: "--min-mem <size>", help: "so much memory, like 256G" },
           PARTITION,
           { usage: "--continuous", help: "go on, and report each crossing in both directions" },
@@ -61,7 +61,7 @@ export const WATCHERS: readonly (Definition | Family)[] = [
           },
           { usage: "--timeframe <length>", help: "how far back ended jobs count (default 24h)" },
           { usage: "-u, --user <name>", help: "whose jobs the user section counts (default: mine)" },
-          { usage: "--max-jobs <count>", help: "the most running jobs to list (default 10)" },
+          { usage: "--max-jobs <n>", help: "the most running jobs to list (default 10)" },
           PARTITION,
           {
             usage: "--interval <length>",

@@ -1,12 +1,17 @@
 import type { Channel, Client } from "@hpc/client";
 import type { Notification } from "@hpc/core";
-import type { WatchOptions, WatchSummary } from "@hpc/monitoring";
+import type {
+  ClusterWatchSummary,
+  JobWatchSummary,
+  ResourceWatchSummary,
+  WatchOptions,
+} from "@hpc/monitoring";
 import { blameFlag } from "../../input/flag-names.ts";
 import { readLength } from "../../input/values.ts";
 import { interruptible, TIMED_OUT } from "../../interruption.ts";
 import type { CommonFlags } from "../../invocation.ts";
 import type { Line } from "../../output/style.ts";
-import { note, printResult, warn } from "../../output/terminal.ts";
+import { note, printLines, printResult, warn } from "../../output/terminal.ts";
 import { withClient } from "../../session.ts";
 import { createOutbox } from "./outbox.ts";
 
@@ -34,7 +39,7 @@ export interface WatchCommand<Summary> {
 }
 
 /** Runs a watcher until it ends or is stopped, prints its summary, and returns the exit status. */
-export async function runWatch<Summary extends WatchSummary>(
+export async function runWatch<Summary extends JobWatchSummary | ResourceWatchSummary | ClusterWatchSummary>(
   flags: WatchFlags,
   command: WatchCommand<Summary>,
 ) {
@@ -52,7 +57,7 @@ export async function runWatch<Summary extends WatchSummary>(
       const tell: Tell = async (lines, notification) => {
         if (notification) outbox.post(notification);
         if (flags.json) note(...lines);
-        else if (!(await printResult(flags, lines, () => lines))) unread.abort();
+        else if (!(await printLines(lines))) unread.abort();
       };
       const summary = await command
         .watch(client, { ...timing, signal, onWarning: warn }, tell)
