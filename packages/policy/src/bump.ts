@@ -1,6 +1,6 @@
 import { Duration, type Failure, type JobSpec, Memory, mergeJobSettings } from "@hpc/core";
 import { ceiling, cpusPerNode, currentPartition, titleOf } from "./limits.ts";
-import type { Outcome, Situation, StepOf } from "./step.ts";
+import { type Outcome, type Situation, type StepOf, skip } from "./step.ts";
 
 const MIB = 2 ** 20;
 
@@ -117,8 +117,4 @@ function findMemory(spec: JobSpec, { granted, peakMemory }: Failure) {
 
 function atCap(subject: string, excess: number, cap: Memory | Duration | number): Outcome {
   return skip(`${subject} already ${excess > 0 ? "above" : "at"} the cap of ${cap}`);
-}
-
-function skip(why: string): Outcome {
-  return { applies: false, why };
 }

@@ -1,7 +1,7 @@
 import { type Cause, type JobSpec, mergeJobSettings, type PartitionLimits } from "@hpc/core";
 import { bumpGpus, bumpMemory, bumpTime } from "./bump.ts";
 import { ceiling, currentPartition, type Resource, request, titleOf } from "./limits.ts";
-import type { Outcome, Situation, StepOf } from "./step.ts";
+import { BARE, type Outcome, type Situation, type StepOf, skip } from "./step.ts";
 
 const RAN_OUT: Partial<Record<Cause, Resource>> = {
   OUT_OF_MEMORY: "mem",
@@ -81,20 +81,11 @@ function regrow(target: PartitionLimits, situation: Situation): Outcome | undefi
   const there = { ...situation, partitions: [{ ...target, name: spec.partition ?? null }] };
   switch (failure.cause) {
     case "OUT_OF_MEMORY":
-      return bumpMemory(
-        steps.findLast((each) => each.kind === "bump_mem") ?? { kind: "bump_mem", factor: 1.5, max: null },
-        there,
-      );
+      return bumpMemory(steps.findLast((each) => each.kind === "bump_mem") ?? BARE.bump_mem, there);
     case "TIME_LIMIT":
-      return bumpTime(
-        steps.findLast((each) => each.kind === "bump_time") ?? { kind: "bump_time", factor: 2, max: null },
-        there,
-      );
+      return bumpTime(steps.findLast((each) => each.kind === "bump_time") ?? BARE.bump_time, there);
     case "GPU_OUT_OF_MEMORY":
-      return bumpGpus(
-        steps.findLast((each) => each.kind === "bump_gpus") ?? { kind: "bump_gpus", add: 1, max: null },
-        there,
-      );
+      return bumpGpus(steps.findLast((each) => each.kind === "bump_gpus") ?? BARE.bump_gpus, there);
   }
 }
 
@@ -111,8 +102,4 @@ function move(name: string | null, grown: Outcome | undefined, { spec }: Situati
 function findShortage(limits: PartitionLimits, situation: Situation): Resource | undefined {
   const resources = Object.keys(NOUNS) as Resource[];
   return resources.find((each) => request(each, situation) > ceiling(limits, each, situation));
-}
-
-function skip(why: string): Outcome {
-  return { applies: false, why };
 }

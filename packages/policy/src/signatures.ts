@@ -1,5 +1,5 @@
 import { Duration, Memory, SpecError } from "@hpc/core";
-import type { Step } from "./step.ts";
+import { BARE, type Step } from "./step.ts";
 
 /** Converts the argument of that name. Null when it was left out. */
 type Argument = <Value>(parameter: string, read: (text: string) => Value) => Value | null;
@@ -17,7 +17,7 @@ export const SIGNATURES: Record<Step["kind"], Signature> = {
     example: "bump_mem(1.5x, max=128G)",
     build: (argument) => ({
       kind: "bump_mem",
-      factor: argument("factor", readFactor) ?? 1.5,
+      factor: argument("factor", readFactor) ?? BARE.bump_mem.factor,
       max: argument("max", readMemoryCap),
     }),
   },
@@ -26,7 +26,7 @@ export const SIGNATURES: Record<Step["kind"], Signature> = {
     example: "bump_time(2x, max=24h)",
     build: (argument) => ({
       kind: "bump_time",
-      factor: argument("factor", readFactor) ?? 2,
+      factor: argument("factor", readFactor) ?? BARE.bump_time.factor,
       max: argument("max", readTimeCap),
     }),
   },
@@ -35,7 +35,7 @@ export const SIGNATURES: Record<Step["kind"], Signature> = {
     example: "bump_gpus(+1, max=4)",
     build: (argument) => ({
       kind: "bump_gpus",
-      add: argument("add", readCount) ?? 1,
+      add: argument("add", readCount) ?? BARE.bump_gpus.add,
       max: argument("max", readCount),
     }),
   },

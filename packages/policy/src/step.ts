@@ -12,6 +12,13 @@ export type Step =
 
 export type StepOf<Kind extends Step["kind"]> = Extract<Step, { kind: Kind }>;
 
+/** Each bump as it is with no arguments. */
+export const BARE = {
+  bump_mem: { kind: "bump_mem", factor: 1.5, max: null },
+  bump_time: { kind: "bump_time", factor: 2, max: null },
+  bump_gpus: { kind: "bump_gpus", add: 1, max: null },
+} as const satisfies Record<string, Step>;
+
 export type Callbacks = Readonly<Record<string, RepairCallback>>;
 
 /** What a step is applied to. */
@@ -28,3 +35,7 @@ export interface Situation {
 
 /** `change` completes "Resubmitting …", and `why` completes "Not resubmitted: …". */
 export type Outcome = { applies: true; spec: JobSpec; change: string } | { applies: false; why: string };
+
+export function skip(why: string): Outcome {
+  return { applies: false, why };
+}

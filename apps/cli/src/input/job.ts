@@ -1,5 +1,5 @@
 import type { Client } from "@hpc/client";
-import { type JobInput, type JobSettings, mergeJobSettings, SpecError } from "@hpc/core";
+import { type JobInput, mergeJobSettings, SpecError } from "@hpc/core";
 import { quote } from "@hpc/core/script";
 import type { Invocation } from "../invocation.ts";
 import { withClient } from "../session.ts";
@@ -47,7 +47,7 @@ export async function readJob(
   const top = await readFlags(flags, words.length ? { [wordsKey]: words } : {});
   const layers: Layer[] = file ? [file, top] : [top];
 
-  const job = merge(layers.map((layer) => layer.settings));
+  const job = mergeJobSettings(...layers.map((layer) => layer.settings));
   if (!job.cmd && !job.shell && !job.script) {
     const remedy = file
       ? "Give it cmd, shell or script, or put"
@@ -70,12 +70,4 @@ function checkOperands(operands: readonly string[]): void {
       `Only one FILE can be given. A command and its arguments go after --, like: -- ${command}`,
     );
   }
-}
-
-/** Each back-off flag changes its own key, and leaves the file's others. */
-function merge(layers: readonly JobSettings[]): JobSettings {
-  const merged = mergeJobSettings(...layers);
-  if (!merged.retry?.backoff) return merged;
-  const backoff = Object.assign({}, ...layers.map((layer) => layer.retry?.backoff));
-  return { ...merged, retry: { ...merged.retry, backoff } };
 }

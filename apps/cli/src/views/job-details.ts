@@ -1,8 +1,8 @@
 import type { AttemptStatus, Edge, FailedTask, JobDetails } from "@hpc/client";
-import type { Condition } from "@hpc/core";
 import { type Line, toned } from "../output/style.ts";
 import { table } from "../output/table.ts";
 import {
+  CONDITIONS,
   estimateText,
   flowed,
   joined,
@@ -16,13 +16,6 @@ import {
 import { ago, clock } from "./time.ts";
 
 const MAX_FAILED_TASKS = 10;
-
-const CONDITIONS: Record<Condition, string> = {
-  success: "after success",
-  failure: "after failure",
-  started: "after start",
-  any: "after any end",
-};
 
 /** What `hpc status` prints: first the verdict and what to try, then the facts behind them. */
 export function jobDetails(job: JobDetails, now = Date.now()): Line[] {

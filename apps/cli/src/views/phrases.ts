@@ -4,7 +4,15 @@ import { flowed, inWords, joined } from "@hpc/monitor/text/phrases";
 import { type Span, type Tone, toned } from "../output/style.ts";
 import { ago, clock, roughLength } from "./time.ts";
 
-export { counted, flowed, inWords, joined, memoryText, resourcesText } from "@hpc/monitor/text/phrases";
+export {
+  CONDITIONS,
+  counted,
+  flowed,
+  inWords,
+  joined,
+  memoryText,
+  resourcesText,
+} from "@hpc/monitor/text/phrases";
 
 const TONES: Record<JobState, Tone> = {
   CREATED: "yellow",

@@ -106,8 +106,6 @@ export const censusOf = memo((snapshot: Snapshot) => {
   };
 });
 
-export type Census = ReturnType<typeof censusOf>;
-
 /** Where the scheduler does not say how a job is spread over its nodes, it is taken to be spread evenly. */
 function cpusOn({ hosts, resources }: QueueEntry, at: number): number {
   const { cpus = null, cores = null } = hosts[at] ?? {};

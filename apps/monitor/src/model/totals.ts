@@ -1,4 +1,5 @@
 import type { Capacity, NodeStatus } from "@hpc/monitoring";
+import { sumKnown } from "@hpc/monitoring/internal";
 
 export type Totals = Pick<NodeStatus, "cpus" | "memoryBytes" | "gpus">;
 
@@ -9,11 +10,7 @@ export function totalsOf(nodes: readonly NodeStatus[]): Totals {
 }
 
 function sum(capacities: readonly Capacity[]): Capacity {
-  const add = (partOf: (capacity: Capacity) => number | null) =>
-    capacities.reduce<number | null>((total, capacity) => {
-      const part = partOf(capacity);
-      return part === null ? total : (total ?? 0) + part;
-    }, null);
+  const add = (partOf: (capacity: Capacity) => number | null) => sumKnown(capacities, partOf);
   const used = add((each) => each.used);
   // A node that is down has nothing free, which says nothing of the others.
   const rest = (part: "stranded" | "free" | "offline") => (used === null ? null : add((each) => each[part]));

@@ -1,5 +1,12 @@
 import type { Resources } from "@hpc/client";
-import { Duration, Memory } from "@hpc/core";
+import { type Condition, Duration, Memory } from "@hpc/core";
+
+export const CONDITIONS: Record<Condition, string> = {
+  success: "after success",
+  failure: "after failure",
+  started: "after start",
+  any: "after any end",
+};
 
 /** A state or a cause, for use in a sentence. */
 export function inWords(name: string): string {

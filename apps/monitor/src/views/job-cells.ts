@@ -119,6 +119,6 @@ function hostsText({ entries }: JobRow): string {
 }
 
 /** Past ten minutes the seconds are left out, so that a full list does not flicker. */
-export function calmLength(milliseconds: number): string {
+function calmLength(milliseconds: number): string {
   return roughLength(milliseconds < 600_000 ? milliseconds : milliseconds - (milliseconds % 60_000));
 }

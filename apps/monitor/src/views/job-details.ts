@@ -1,10 +1,9 @@
 import type { AttemptStatus, Edge, FailedTask } from "@hpc/client";
-import type { Condition } from "@hpc/core";
 import { GROUP_OF } from "../model/job-list.ts";
 import type { JobRow } from "../model/job-rows.ts";
 import type { Details } from "../sources/source.ts";
 import { fit, flow, type Line, line, type Style, spaced, styled, wrap } from "../text/line.ts";
-import { flowed, joined, memoryText, resourcesText } from "../text/phrases.ts";
+import { CONDITIONS, flowed, joined, memoryText, resourcesText } from "../text/phrases.ts";
 import { clock, roughLength } from "../text/time.ts";
 import { causeText, timeUsed } from "./job-cells.ts";
 import { dim, faint, INK, jobState } from "./theme.ts";
@@ -12,13 +11,6 @@ import { dim, faint, INK, jobState } from "./theme.ts";
 const LABEL_WIDTH = 11;
 const STATE_WIDTH = 12;
 const MAX_LISTED = 100;
-
-const CONDITIONS: Record<Condition, string> = {
-  success: "after success",
-  failure: "after failure",
-  started: "after start",
-  any: "after any end",
-};
 
 /** First the verdict and what to try, then the facts behind them, as a small pane shows only the first lines. */
 export function drawDetails(row: JobRow, details: Details | null, now: number, width: number): Line[] {

@@ -1,4 +1,5 @@
-import type { DaemonHealth, Environment, Host } from "@hpc/core";
+import type { DaemonHealth, Environment } from "@hpc/core";
+import { readEnvironment } from "@hpc/host";
 import type { ClientOptions, Site } from "../api.ts";
 import type { Variables } from "../config/paths.ts";
 import { newToken } from "../engine/batches.ts";
@@ -79,7 +80,7 @@ async function checkAccounting(
 export async function checkVariables({ scheduler, host }: Site, own: Variables): Promise<Finding[]> {
   if (!scheduler.overridingVariables) return [];
   const report = findingsOf("variables");
-  const env = host.alias === null ? (own as Environment) : await loginVariables(host);
+  const env = host.alias === null ? (own as Environment) : await readEnvironment(host);
   const findings = scheduler
     .overridingVariables(env)
     .map(({ name, effect }) =>
@@ -89,14 +90,6 @@ export async function checkVariables({ scheduler, host }: Site, own: Variables):
       ),
     );
   return findings.length ? findings : [report.ok("None outranks a job's requests.")];
-}
-
-async function loginVariables(host: Host): Promise<Environment> {
-  const result = await host.exec("env", []);
-  if (result.outcome !== "exited") throw new Error(result.message);
-  return Object.fromEntries(
-    [...result.stdout.matchAll(/^(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]),
-  );
 }
 
 function describe({ name, host }: DaemonHealth): string {

@@ -4,7 +4,7 @@ import type { RunStatus, StepStatus } from "@hpc/workflow";
 import { DEMO_USER, type Moment } from "./cluster.ts";
 import type { Plot, Try } from "./plots.ts";
 
-export const RUN_ID = "downscale-demo-heron";
+const RUN_ID = "downscale-demo-heron";
 
 const PARTITIONS: Record<string, string> = { cn: "cpu", gpu: "gpu", mem: "bigmem" };
 
