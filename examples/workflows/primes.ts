@@ -8,7 +8,7 @@ export default defineWorkflow(
     name: "primes",
     description:
       "Counts the primes below a limit with a segmented sieve, and finds the widest gap between them.",
-    file: import.meta.url,
+    module: import.meta.url,
     params: { limit: { type: "integer", default: 1_000_000, help: "Search below this" } },
   },
   ({ step, gather }) => {

@@ -11,7 +11,7 @@ function writeWorkflow({ path, write }, body) {
   return write(
     "flow.mjs",
     `import { defineWorkflow } from "@hpc/workflow";
-export default defineWorkflow({ name: "test", file: import.meta.url }, ({ step, flatten, include }) => { ${body} });\n`,
+export default defineWorkflow({ name: "test", module: import.meta.url }, ({ step, flatten, include }) => { ${body} });\n`,
   );
 }
 

@@ -53,7 +53,7 @@ test.for([
     ({ step, gather }) => step("b", { shell: "x", input: gather(step("a", { shell: "x" })) }),
     /step b: input: is not a step/,
   ],
-  [({ step }) => step("a", { run: () => 1 }), /file: import.meta.url/],
+  [({ step }) => step("a", { run: () => 1 }), /module: import.meta.url/],
 ])("a workflow in code is refused: %#", async ([build, message], context) => {
   await expect(submit(defineWorkflow({ name: "w" }, build), createScratch(context).options)).rejects.toThrow(
     message,

@@ -104,7 +104,9 @@ test.concurrent("a failed task stops only what depends on it, and retry runs onl
     join: "BLOCKED",
     aside: "SUCCEEDED",
   });
-  expect(status.steps[1].failures).toMatchObject([{ task: 1, errorLines: ["no luck"] }]);
+  expect(status.steps[1].failures).toMatchObject([
+    { task: 1, jobId: `${status.steps[1].jobIds[0]}.1`, errorLines: ["no luck"] },
+  ]);
   await expect(run.results()).rejects.toThrow(/work failed.*no luck/s);
   await expect(run.retry({ steps: ["aside"] })).rejects.toThrow(/nothing to retry/);
 

@@ -58,9 +58,9 @@ export function previewLines(previews: readonly StepPreview[]): string[] {
 function failureLines({ name, failures, tasks }: StepStatus): string[] {
   const shown = failures
     .slice(0, FAILURES_SHOWN)
-    .flatMap(({ task, reason, job, errorLines }) => [
+    .flatMap(({ task, reason, jobId, errorLines }) => [
       "",
-      `${name}${task === null ? "" : ` task ${task}`}: ${reason.replace(/\s*\n/g, " ")}${job ? ` (hpc logs ${job} --stream stderr)` : ""}`,
+      `${name}${task === null ? "" : ` task ${task}`}: ${reason.replace(/\s*\n/g, " ")}${jobId ? ` (hpc logs ${jobId} --stream stderr)` : ""}`,
       ...errorLines.map((line) => `  | ${line}`),
     ]);
   return failures.length > FAILURES_SHOWN

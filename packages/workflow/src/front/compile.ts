@@ -91,11 +91,11 @@ function sourceOf(file: string, { definedAt }: Workflow): Model["source"] {
   return { file, digests };
 }
 
-function fileOf({ name, file = "" }: Workflow): string {
-  const path = file.startsWith("file:") ? fileURLToPath(file) : file;
+function fileOf({ name, module = "" }: Workflow): string {
+  const path = module.startsWith("file:") ? fileURLToPath(module) : module;
   if (existsSync(path)) return realpathSync(path);
   throw new SpecError(
-    "has functions, which tasks must import. Give it file: import.meta.url, and export it.",
+    "has functions, which tasks must import. Give it module: import.meta.url, and export it.",
     {
       place: name,
     },

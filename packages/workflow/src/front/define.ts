@@ -1,6 +1,12 @@
 // Every task imports this file, so it loads nothing.
-import type { Wire } from "../model/model.ts";
-import type { Handle, None, Params, ParamValues, Scope, Workflow, WorkflowOptions } from "./types.ts";
+import type { Spread, Wire } from "../model/model.ts";
+import type { None, Params, ParamValues, Scope, Workflow, WorkflowOptions } from "./types.ts";
+
+/** What a `Value` or `Tasks` really holds. */
+interface Handle {
+  kind: "value" | "tasks";
+  wire: Spread;
+}
 
 /** A step as it was written. */
 export interface Declared {

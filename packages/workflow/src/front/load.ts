@@ -21,6 +21,6 @@ export async function loadModel(source: Workflow | string): Promise<Model> {
       place: source,
     });
   });
-  if (workflow) return compileWorkflow({ ...workflow, file: workflow.file ?? resolve(source) });
+  if (workflow) return compileWorkflow({ ...workflow, module: workflow.module ?? resolve(source) });
   throw new SpecError("exports no workflow. Write export default defineWorkflow(...).", { place: source });
 }

@@ -1,10 +1,9 @@
 import type { JobInput } from "@hpc/core";
-import type { Param, Spread } from "../model/model.ts";
+import type { Param } from "../model/model.ts";
 
 /** One value that a step will make. */
 export interface Value<Type> {
   readonly kind: "value";
-  readonly wire: Spread;
   /** Never set: it carries the type. */
   readonly type?: Type;
 }
@@ -12,11 +11,8 @@ export interface Value<Type> {
 /** The tasks of a step that fans out, each with its own result. */
 export interface Tasks<Type> {
   readonly kind: "tasks";
-  readonly wire: Spread;
   readonly type?: Type;
 }
-
-export type Handle = Value<unknown> | Tasks<unknown>;
 
 interface ParamTypes {
   string: string;
@@ -68,7 +64,7 @@ export interface StepOptions<Given, Own extends Params, Each, In, Result> extend
   /** One value, or several by name. Every task gets the same. */
   input?: In;
   /** Steps, or names of steps and flows, that must succeed first. */
-  after?: readonly (Handle | string)[];
+  after?: readonly (Value<unknown> | Tasks<unknown> | string)[];
   /** The step's own parameters. Their flags start with its name. */
   params?: Own;
   /** Change it to leave the cached results behind. */
@@ -110,7 +106,7 @@ export interface WorkflowOptions<Declared extends Params> {
   name: string;
   description?: string;
   /** `import.meta.url`. Tasks import this module, which must export the workflow. */
-  file?: string;
+  module?: string;
   params?: Declared;
   /** The run folder, when a run names none. */
   runDir?: string;

@@ -2,7 +2,7 @@ import type { JobStatus } from "@hpc/client";
 import type { ParamValue, Step } from "../model/model.ts";
 import { errorLinesOf, LOGS_READ } from "./failures.ts";
 import type { Session } from "./session.ts";
-import { type Failure, isOver, type Phase, phasesOf, stateOf } from "./state.ts";
+import { isOver, type Phase, phasesOf, stateOf } from "./state.ts";
 
 const MAX_FAILURES = 100;
 
@@ -19,7 +19,14 @@ export interface StepStatus {
   >;
   jobIds: string[];
   /** The first hundred. The first ten have the last lines of their stderr. */
-  failures: (Omit<Failure, "state" | "grown"> & { task: number | null })[];
+  failures: {
+    /** Null for a step that does not fan out. */
+    task: number | null;
+    reason: string;
+    /** For `hpc logs`. Null if it failed before a job was sent. */
+    jobId: string | null;
+    errorLines: string[];
+  }[];
 }
 
 export interface RunStatus {
@@ -63,9 +70,9 @@ export async function detailedStatusOf(session: Session): Promise<RunStatus> {
     const [details] = await session.client.status([id]);
     for (const { task, state, reason } of details?.failedTasks.filter((each) => each.state !== "CANCELLED") ??
       []) {
-      const job = `${id}.${task}`;
-      const errorLines = failures.length < LOGS_READ ? await errorLinesOf(session.client, job) : [];
-      failures.push({ task, reason: reason ?? state, job, errorLines });
+      const jobId = `${id}.${task}`;
+      const errorLines = failures.length < LOGS_READ ? await errorLinesOf(session.client, jobId) : [];
+      failures.push({ task, reason: reason ?? state, jobId, errorLines });
     }
   }
   return status;
@@ -86,7 +93,7 @@ function stepStatus(
   const ended = (state: string) => [...ends.values()].filter((end) => end.state === state).length;
   const failures = [...ends].flatMap(([index, end]) =>
     end.state === "FAILED"
-      ? { task: each ? index : null, reason: end.reason, job: end.job, errorLines: end.errorLines }
+      ? { task: each ? index : null, reason: end.reason, jobId: end.job, errorLines: end.errorLines }
       : [],
   );
   const queued = job ? live("CREATED", "SUBMITTED", "QUEUED") : (open?.tasks.length ?? 0);
