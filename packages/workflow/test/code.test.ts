@@ -1,6 +1,6 @@
+import { readSources } from "@hpc/client/runner";
 import { expect, test } from "vitest";
 import { codeAround } from "../src/front/code.ts";
-import { digestSources } from "../src/front/source.ts";
 import { createScratch } from "./scratch.ts";
 
 const MINE = 'step("mine", { run: () => X });';
@@ -10,11 +10,12 @@ function isSeen(context, top, body, library = "") {
   const { write } = createScratch(context);
   const [before, after] = ["111", "222"].map((number) => {
     write("lib.ts", library.replace("111", number));
+    write("rates.json", `[${number}]`);
     const text = `import { work } from "./lib.js";\n${top}\nexport default defineWorkflow({ name: "w" }, ({ step }) => {\n${body}\n});\n`;
     return codeAround(
       "mine",
       "() => X",
-      Object.keys(digestSources(write("flow.ts", text.replace("111", number)))),
+      Object.keys(readSources(write("flow.ts", text.replace("111", number)))),
     );
   });
   return before !== after;
@@ -22,6 +23,7 @@ function isSeen(context, top, body, library = "") {
 
 test.for([
   ["const X = 111;", MINE],
+  ['const X = require("./rates");', MINE],
   ["const LOW = 1, X = 111;", MINE],
   ["const X = `\nselect 111\nfrom t`;", MINE],
   ["const X = {};\nX.rate = 111;", MINE],

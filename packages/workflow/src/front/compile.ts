@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { encodeValue } from "@hpc/client/runner";
+import { encodeValue, readSources } from "@hpc/client/runner";
 import { SpecError } from "@hpc/core";
 import { digest } from "../digest.ts";
 import type { Model, Param, Spread, Wire } from "../model/model.ts";
@@ -11,7 +11,6 @@ import { draftStep } from "../model/step.ts";
 import { codeAround } from "./code.ts";
 import { collectSteps, isHandle } from "./define.ts";
 import { checkLimit } from "./limits.ts";
-import { digestSources } from "./source.ts";
 import type { Workflow } from "./types.ts";
 
 /** Checks a TypeScript workflow, and makes its model. */
@@ -79,7 +78,7 @@ export function compileWorkflow(workflow: Workflow): Model {
 
 /** The functions in memory must be those on disk, or new code's results would be cached as old code's. */
 function sourceOf(file: string, { definedAt }: Workflow): Model["source"] {
-  const digests = digestSources(file);
+  const digests = readSources(file);
   const edited = Object.keys(digests).find((path) => {
     const changedAt = Math.floor(statSync(path).mtimeMs);
     return changedAt > definedAt && changedAt <= Date.now();

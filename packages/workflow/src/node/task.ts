@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
-import { decodeValue, runToFile } from "@hpc/client/runner";
+import { decodeValue, findChange, runToFile } from "@hpc/client/runner";
 import { collectSteps } from "../front/define.ts";
 import { importWorkflows } from "../front/module.ts";
-import { findEdited } from "../front/source.ts";
 import type { Call } from "../run/job.ts";
 
 /** Runs one task of a function step, and ends the process, whatever the function has left open. */
@@ -28,7 +27,7 @@ export async function runTask(): Promise<void> {
 
 async function functionOf({ source, workflow: name, step }: Call): Promise<(context: unknown) => unknown> {
   const requireUnedited = () => {
-    const file = findEdited(source.digests);
+    const file = findChange(source.digests)?.file;
     if (file)
       throw plain(
         `${file} has been edited since this run began. Undo the edit and retry, or run the workflow again.`,
