@@ -55,14 +55,21 @@ test.concurrent("programs are watched however they are spelt, and so is the file
     '"./tool"',
     "timeout 9 ./tool",
     "if ./tool; then :; fi",
+    "bash -c './tool now'",
+    'bash "my job"',
+    "bash my\\ job",
   ];
   const steps = Object.fromEntries(spellings.map((shell, at) => [`s${at}`, { shell }]));
   const workflow = {
     params: { file: { default: "tool" } },
-    steps: { ...steps, named: { inputs: ["$HPC_PARAM_FILE", "typo"], shell: ":" } },
+    steps: {
+      ...steps,
+      words: { cmd: ["bash", "my job"] },
+      named: { inputs: ["$HPC_PARAM_FILE", "typo"], shell: ":" },
+    },
   };
   chmodSync(write("tool", "#!/bin/sh\n"), 0o755);
-  write("plain", "");
+  for (const name of ["plain", "my job"]) write(name, "");
   await finish(workflow);
   const warnings = [];
   const actions = async () =>
@@ -72,7 +79,7 @@ test.concurrent("programs are watched however they are spelt, and so is the file
   expect(await actions()).toEqual(new Set(["cached"]));
   expect(warnings).toEqual([expect.stringMatching(/named: its input typo matches no file/)]);
   write("tool", "#!/bin/sh\n:\n");
-  write("plain", ":");
+  for (const name of ["plain", "my job"]) write(name, ":");
   expect(await actions()).toEqual(new Set(["run"]));
 });
 

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { quote } from "@hpc/core/script";
 import type { Step } from "../model/model.ts";
 import { variableOf } from "../model/names.ts";
 import type { RunRecord } from "../run/folder.ts";
@@ -6,14 +7,15 @@ import { literal } from "./files.ts";
 
 /** A word of shell text, unless output is redirected to it. */
 const WORD = /(>[>|]?\s*)?((?:[^\s;|&()<>=`:,]|\$\{\w+\})+)/g;
+/** The same, but whole where quotes or a backslash hold it together. */
+const QUOTED_WORD = /(>[>|]?\s*)?((?:"[^"\n]*"|'[^'\n]*'|\\.|[^\s;|&()<>"'\\])+)/g;
 const SCRIPT = /\.(py|sh|bash|[Rr]|jl|pl|rb|awk|lua|m|[cm]?[jt]s)$/;
 const INTERPRETER = /^(\.|source|(ba|z|k)?sh|python[\d.]*|perl|ruby|node|julia|Rscript)$/;
 
 /** The text that a step's shell reads. */
 export function commandText({ job }: Step): string {
-  return [job.setup ?? [], job.shell ?? job.script ?? "", job.cmd?.join(" ") ?? "", job.args?.join(" ") ?? ""]
-    .flat()
-    .join("\n");
+  const words = [...(job.cmd ?? []), ...(job.args ?? [])].map((word) => quote(String(word)));
+  return [job.setup ?? [], job.shell ?? job.script ?? "", words.join(" ")].flat().join("\n");
 }
 
 /**
@@ -21,10 +23,18 @@ export function commandText({ job }: Step): string {
  * are executable. Each is tried from every folder that the command changes to.
  */
 export function programPaths(step: Step, record: RunRecord): { scripts: string[]; others: string[] } {
-  const words = [...commandText(step).matchAll(WORD)]
-    .flatMap(([, redirect, word = ""]) => (redirect ? [] : word.replace(/["']/g, "")))
-    .map((word) => fill(word, step, record, null, (value) => value));
-  const folders = [String(step.job.cwd)];
+  // Quotes may hold one path, or a command for another shell, so the text is read both ways.
+  const paths = [WORD, QUOTED_WORD].map((pattern) => {
+    const words = [...commandText(step).matchAll(pattern)]
+      .flatMap(([, redirect, word = ""]) => (redirect ? [] : word.replace(/\\(.)|["']/g, "$1")))
+      .map((word) => fill(word, step, record, null, (value) => value));
+    return pathsAmong(words, String(step.job.cwd));
+  });
+  return { scripts: paths.flatMap(({ scripts }) => scripts), others: paths.flatMap(({ others }) => others) };
+}
+
+function pathsAmong(words: readonly string[], cwd: string) {
+  const folders = [cwd];
   const paths = { scripts: [] as string[], others: [] as string[] };
   for (const [at, word] of words.entries()) {
     const before = words[at - 1] ?? "";
@@ -55,7 +65,7 @@ function fill(
   step: Step,
   record: RunRecord,
   item: string | null,
-  quote: (value: string) => string,
+  protect: (value: string) => string,
 ): string {
   return text.replace(/\{\}|^~(?=\/)|\$(\w+)|\$\{(\w+)\}/g, (mark, bare, braced) => {
     const known = new Map<string, unknown>([
@@ -70,6 +80,6 @@ function fill(
       ),
     ]);
     const value = known.get(bare ?? braced ?? (mark === "~" ? "HOME" : "HPC_ITEM"));
-    return quote(String(value ?? mark));
+    return protect(String(value ?? mark));
   });
 }
