@@ -195,6 +195,19 @@ test.concurrent("with nobody waiting, follow-up jobs carry the run through a ret
   context.expect(takeRan()).toEqual(["join", "list", "work a", "work b", "work b"]);
 });
 
+test.concurrent("follow-up jobs take over from a program that stops waiting", async (context) => {
+  const { start, write, read } = createScratch(context);
+  const steps = {
+    a: { shell: untilExists("waiting") },
+    b: { after: "a", shell: untilExists("go") },
+  };
+  const run = await start({ steps }, { unattended: true });
+  const stop = new AbortController();
+  const onProgress = (status) => (statesOf(status).b === "RUNNING" ? stop.abort() : write("waiting", ""));
+  await context.expect(run.wait({ signal: stop.signal, onProgress })).rejects.toThrow(/aborted/);
+  context.expect(JSON.parse(read("run/.hpc-flow/1/journal/7/entry.json"))).toMatchObject({ type: "watched", step: "b" });
+});
+
 test.concurrent("killed before and after every write, among rivals, no task runs twice", async (context) => {
   const { expect } = context;
   const { options, fileOf, takeRan, read } = createScratch(context);

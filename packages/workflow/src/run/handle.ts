@@ -42,7 +42,17 @@ export function handleOf<Results>(
     await note();
     return detailedStatusOf(session);
   };
-  const wait = (options?: RunWaitOptions) => waitForRun(session, options).finally(note);
+  const wait = async (options?: RunWaitOptions) => {
+    try {
+      return await waitForRun(session, options);
+    } catch (error) {
+      // No follow-up job was sent while this process waited.
+      if (unattended) await advanceAndLeave(session).catch(() => {});
+      throw error;
+    } finally {
+      await note();
+    }
+  };
   return {
     id,
     runDir,
