@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readWords } from "../src/command/words.ts";
 import { defineWorkflow, submit } from "../src/index.ts";
+import { findPointer } from "../src/run/index-of-runs.ts";
 import { createScratch } from "./scratch.ts";
 
 const A = "steps:\n  alpha: { shell: 'true' }\n";
@@ -70,6 +71,15 @@ test("parameters are read as flags", () => {
   });
   expect(() => read("--fsat")).toThrow("Did you mean --fast?");
   expect(() => read("--start-at --wait")).toThrow("needs a value");
+});
+
+test("a run on another host is found by its folder, as that was given", () => {
+  const pointers = [
+    { id: "far", runDir: "/home/me/runs/out", userHome: "/home/me", settings: { host: "mila" } },
+    { id: "near", runDir: "/elsewhere/runs/out", userHome: "/elsewhere", settings: {} },
+  ];
+  for (const name of ["runs/out", "./runs/out/", "~/runs/out"]) expect(findPointer(pointers, name).id).toBe("far");
+  expect(() => findPointer(pointers, "out")).toThrow("There is no run");
 });
 
 test("a run folder of a newer format is left alone", async (context) => {

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { posix } from "node:path";
 import { NotFoundError } from "@hpc/core";
 import { inChunks } from "../cache/files.ts";
 import { RUN_FORMAT, type RunRecord } from "./folder.ts";
@@ -8,17 +9,18 @@ import type { Session } from "./session.ts";
 import { type RunStatus, statusOf } from "./status.ts";
 
 /** A note in the home of where a run lives, and of its state when a command last looked. */
-export type Pointer = Pick<RunRecord, "format" | "id" | "runDir" | "number" | "createdAt" | "settings"> &
+export type Pointer = Pick<RunRecord, "format" | "id" | "runDir" | "userHome" | "number" | "createdAt" | "settings"> &
   Pick<RunStatus, "name" | "state">;
 
 export async function remember(session: Session): Promise<void> {
-  const { format, id, runDir, number, createdAt, settings, model } = session.run.record;
+  const { format, id, runDir, userHome, number, createdAt, settings, model } = session.run.record;
   const pointer: Pointer = {
     format,
     id,
     name: model.name,
     state: statusOf(session).state,
     runDir,
+    userHome,
     number,
     createdAt,
     settings,
@@ -50,9 +52,11 @@ export async function readPointers(home: string): Promise<Pointer[]> {
 /** By id; or the latest with that folder or workflow's name; or by a unique start or end of an id. With no name, the latest. */
 export function findPointer(pointers: readonly Pointer[], name: string | undefined): Pointer {
   const dirs = name ? [name, realPathOf(name)] : [];
+  const isOnHost = ({ runDir, userHome, settings }: Pointer) =>
+    name && settings.host && runDir === posix.resolve(userHome, name.replace(/^~\//, ""));
   const exact =
     pointers.findLast(({ id }) => name === undefined || id === name) ??
-    pointers.findLast(({ runDir }) => dirs.includes(runDir)) ??
+    pointers.findLast((pointer) => dirs.includes(pointer.runDir) || isOnHost(pointer)) ??
     pointers.findLast((pointer) => pointer.name === name);
   const found = exact
     ? [exact]
