@@ -93,9 +93,10 @@ function changedSideFile(
   return [...now.keys(), ...before.keys()].find((path) => now.get(path) !== before.get(path) && !isOwn(path));
 }
 
-async function lastRunOf({ host, record }: RunFolder, name: string): Promise<RunFolder | null> {
-  for (let number = record.number - 1; number > 0; number--) {
-    const run = await RunFolder.open(host, record.runDir, number);
+async function lastRunOf(now: RunFolder, name: string): Promise<RunFolder | null> {
+  const { runDir, number: latest } = now.record;
+  for (let number = latest - 1; number > 0; number--) {
+    const run = await (number === latest - 1 ? now.previous() : RunFolder.open(now.host, runDir, number));
     if (run && (run.state.get(name)?.size ?? null) !== null) return run;
   }
   return null;

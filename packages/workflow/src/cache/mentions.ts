@@ -30,10 +30,10 @@ export function createMentions(run: RunFolder, step: Step, files: readonly [stri
     for (const key of new Set([path, name, posix.parse(name).name, name.split(".")[0] as string]))
       add(key, sum);
   }
-  const folders = files.map(([path]) => path).filter((path) => path.endsWith("/"));
-  for (const [path, sum] of files)
-    for (const folder of folders)
-      if (path.startsWith(folder) && path !== folder) add(folder.slice(0, -1), sum);
+  const folders = new Set(files.map(([path]) => path).filter((path) => path.endsWith("/")));
+  for (const [path, sum] of folders.size ? files : [])
+    for (let above = posix.dirname(path); above !== "/"; above = posix.dirname(above))
+      if (folders.has(`${above}/`)) add(above, sum);
   const ends = wiresOf(step).flatMap(({ from }) => from.flatMap((name) => successesOf(run.state, name)));
   for (const [, { read }] of ends) for (const [text, sum] of read) add(text, sum);
 

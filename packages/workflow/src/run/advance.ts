@@ -7,7 +7,7 @@ import { jobOf } from "./job.ts";
 import { failure, planStep } from "./plan.ts";
 import type { Session } from "./session.ts";
 import { settle } from "./settle.ts";
-import { type Entry, phasesOf, type Round, stateOf } from "./state.ts";
+import { type Entry, type Round, stateOf } from "./state.ts";
 
 /**
  * Moves a run on as far as it can go now. Anyone may call it, at any time, and be killed at any point: what it
@@ -28,7 +28,7 @@ async function nextEntry(session: Session, step: Step, fresh: Set<string>): Prom
   const { client, run, jobs } = session;
   const { open, cancelled } = stateOf(run.state, step.name);
   if (!open) {
-    const isReady = phasesOf(run.record.model, run.state).get(step.name) === "READY";
+    const isReady = run.phases.get(step.name) === "READY";
     return isReady ? (await planStep(run, step, session.warn)).plan : null;
   }
   // Even for a cancelled step: a rival may be sending this job, and only its key finds it.

@@ -4,7 +4,7 @@ import { advance } from "./advance.ts";
 import { ifGone } from "./failures.ts";
 import { RunFolder } from "./folder.ts";
 import type { Session } from "./session.ts";
-import { isOver, type Phase, phasesOf } from "./state.ts";
+import { isOver, type Phase } from "./state.ts";
 
 /** Saves the wish first, so that whoever advances the run next carries it out if this process cannot. */
 export async function cancelRun(session: Session, names?: readonly string[]): Promise<void> {
@@ -39,12 +39,10 @@ async function mark(
   names: readonly string[] | undefined,
   fits: (phase: Phase) => boolean,
 ): Promise<boolean> {
-  const { model } = run.record;
-  const all = model.steps.map(({ name }) => name);
+  const all = run.record.model.steps.map(({ name }) => name);
   const chosen = names?.flatMap((name) => stepsNamed(name, all, "--step")) ?? all;
   for (;;) {
-    const phases = phasesOf(model, run.state);
-    const steps = chosen.filter((name) => fits(phases.get(name) as Phase));
+    const steps = chosen.filter((name) => fits(run.phases.get(name) as Phase));
     if (!steps.length) return false;
     if (await run.offer({ type, steps })) return true;
   }

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { PortableSettings } from "@hpc/client";
 import { type Host, type JobInput, StoreError } from "@hpc/core";
 import type { Model, ParamValue } from "../model/model.ts";
-import { applyEntry, type Entry, emptyState, type RunState, type Written } from "./state.ts";
+import { applyEntry, type Entry, emptyState, type Phase, phasesOf, type RunState, type Written } from "./state.ts";
 
 export const RUN_FORMAT = 1;
 
@@ -50,6 +50,8 @@ export class RunFolder {
   /** The job whose environment all later ones take, whoever sends them. */
   firstJobId: string | undefined;
   #length = 0;
+  #phases: Map<string, Phase> | undefined;
+  #previous: Promise<RunFolder | null> | undefined;
 
   constructor(host: Host, record: RunRecord) {
     this.host = host;
@@ -131,6 +133,21 @@ export class RunFolder {
     return `${this.dir}/results/${round}`;
   }
 
+  /** The folder's run before this one. It has ended for good, so it is read once. */
+  previous(): Promise<RunFolder | null> {
+    this.#previous ??= RunFolder.open(this.host, this.record.runDir, this.record.number - 1).catch((error) => {
+      this.#previous = undefined;
+      throw error;
+    });
+    return this.#previous;
+  }
+
+  /** Each step's phase, as of the last entry. */
+  get phases(): ReadonlyMap<string, Phase> {
+    this.#phases ??= phasesOf(this.record.model, this.state);
+    return this.#phases;
+  }
+
   get length(): number {
     return this.#length;
   }
@@ -138,6 +155,7 @@ export class RunFolder {
   #apply(entry: Entry, number: number): void {
     if (number !== this.#length + 1) return;
     applyEntry(this.state, entry, ++this.#length);
+    this.#phases = undefined;
     if (entry.type === "submitted") this.firstJobId ??= entry.jobId;
     for (const [key, files] of Object.entries("written" in entry ? entry.written : {})) {
       this.written.set(key, files);

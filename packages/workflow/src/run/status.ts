@@ -2,7 +2,7 @@ import type { JobStatus } from "@hpc/client";
 import type { ParamValue, Step } from "../model/model.ts";
 import { errorLinesOf, LOGS_READ } from "./failures.ts";
 import type { Session } from "./session.ts";
-import { isOver, type Phase, phasesOf, stateOf } from "./state.ts";
+import { isOver, type Phase, stateOf } from "./state.ts";
 
 const MAX_FAILURES = 100;
 
@@ -43,9 +43,8 @@ export interface RunStatus {
 
 /** What was last known. It asks nobody. */
 export function statusOf(session: Pick<Session, "run" | "jobs">): RunStatus {
-  const { record, state, host } = session.run;
+  const { record, phases, host } = session.run;
   const { id, model, runDir, createdAt, params } = record;
-  const phases = phasesOf(model, state);
   const all = [...phases.values()];
   const ending = (["FAILED", "CANCELLED"] as const).find((phase) => all.includes(phase)) ?? "SUCCEEDED";
   const steps = model.steps.map((step) => stepStatus(session, step, phases.get(step.name) as Phase));
