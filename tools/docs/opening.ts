@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { codeBlocks } from "./markdown.ts";
 
 /** Pages that are no task of a user's, and so need no example. */
-export const EXEMPT = ["README", "benchmarks", "soak"];
+export const EXEMPT = ["README", "benchmarks", "internals", "soak"];
 
 /** Pages whose example needs a part of the lab. The rest run on `local`, or only render. */
 export const ON_LAB = {
