@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { weighHpc } from "./measure.mjs";
 import { checkSum, squares } from "./squares.mjs";
 
+const MOST_MEGABYTES = 200;
+
 /**
  * Fan-outs of two sizes on `local`, and a bare array of the smaller size.
  * @type {import("./bench.mjs").Benchmark}
@@ -28,6 +30,7 @@ export function benchFanOut(root, { scale }) {
     `  ${tasks} tasks: ${show(large)}; unchanged rerun ${show(large.rerun)}`,
     `  against the bare array: ${times(small.seconds, bare.seconds)} the time`,
     `  for ${times(tasks, few)} the tasks: ${times(large.seconds, small.seconds)} the time, ${times(large.megabytes, small.megabytes)} the memory`,
+    `  the larger waiter ${large.megabytes < MOST_MEGABYTES ? "meets" : "MISSES"} ${MOST_MEGABYTES} MB`,
   ];
 }
 

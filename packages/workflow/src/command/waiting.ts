@@ -2,6 +2,7 @@ import type { Duration } from "@hpc/core";
 import { handleOf } from "../run/handle.ts";
 import type { Session } from "../run/session.ts";
 import type { RunStatus } from "../run/status.ts";
+import { limitGarbage } from "./heap.ts";
 import { isLively, note, redraw } from "./output.ts";
 import { stepLine, stepTable } from "./views.ts";
 
@@ -15,6 +16,7 @@ export async function waitAloud(
   timeout: Duration | undefined,
 ): Promise<{ status: RunStatus; exit: number }> {
   const run = handleOf(session);
+  const restoreHeap = limitGarbage();
   const stop = new AbortController();
   const onSignal = (name: keyof typeof SIGNAL_STATUS) => {
     if (stop.signal.aborted) process.exit(SIGNAL_STATUS[name]);
@@ -33,6 +35,7 @@ export async function waitAloud(
     note(`Stopped waiting for ${run.id}. Nothing was cancelled.`);
     return { status: await run.status(), exit: stop.signal.aborted ? stop.signal.reason : TIMED_OUT };
   } finally {
+    restoreHeap();
     redraw([]);
     for (const name of Object.keys(SIGNAL_STATUS)) process.off(name, onSignal);
   }
