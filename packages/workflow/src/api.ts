@@ -45,7 +45,7 @@ export async function cli<Declared extends Params>(
   options: SiteOptions,
 ): Promise<void> {
   if (isImporting()) return;
-  const { runCommand } = await import("./command.ts");
+  const { runCommand } = await import("./internal/command.ts");
   const program = basename(process.argv[1] ?? workflow.name);
   process.exitCode = await runCommand(process.argv.slice(2), {
     ...options,

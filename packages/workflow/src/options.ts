@@ -12,7 +12,7 @@ export interface SiteOptions {
   host?: string;
   /** Laid over what the profile gives. */
   clientOptions?: Partial<Omit<ClientOptions, "registry">>;
-  /** For a bundled program: the file that jobs run, and its first arguments. It passes the rest to `runWorkflowJob`. */
+  /** @internal For a bundled program: the file that jobs run, and its first arguments. The rest go to `runWorkflowJob`. */
   jobProgram?: readonly string[];
   /** Default: `process.emitWarning`. */
   onWarning?: (message: string) => void;

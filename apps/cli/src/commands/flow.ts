@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { listRuns, type SiteOptions } from "@hpc/workflow";
-import { runWorkflowJob } from "@hpc/workflow/job";
+import { runWorkflowJob } from "@hpc/workflow/internal/job";
 import type { Action, CommonFlags } from "../invocation.ts";
 import { messageOf } from "../output/failure.ts";
 import { warn } from "../output/terminal.ts";
@@ -10,7 +10,7 @@ const IN_JOB = "in-job";
 
 export const action: Action = async ({ operands, flags }) => {
   if (operands[0] === IN_JOB) return runWorkflowJob(operands.slice(1), loadRegistry);
-  const { runCommand } = await import("@hpc/workflow/command");
+  const { runCommand } = await import("@hpc/workflow/internal/command");
   const shared = [...(flags.json ? ["--json"] : []), ...(flags.debug ? ["--debug"] : [])];
   return runCommand([...shared, ...operands], { ...(await siteOptions(flags)), program: "hpc flow" });
 };

@@ -39,7 +39,7 @@ function fromCommander(command: Command): CommandNode {
 }
 
 async function flowCommands(): Promise<CommandNode[]> {
-  const { listCommands } = await import("@hpc/workflow/command");
+  const { listCommands } = await import("@hpc/workflow/internal/command");
   return listCommands().map(({ name, summary, operand, flags }) => ({
     name,
     summary,

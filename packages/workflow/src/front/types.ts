@@ -114,7 +114,7 @@ export interface WorkflowOptions<Declared extends Params> {
 
 export interface Workflow<Declared extends Params = Params, Out = unknown> extends WorkflowOptions<Declared> {
   readonly kind: "hpc.workflow";
-  /** When its module was loaded, in milliseconds since the epoch. */
+  /** When its module was loaded, in milliseconds since the epoch. The `hpc` of any version reads this. */
   readonly definedAt: number;
   build(scope: Scope<ParamValues<Declared>>): Out;
 }

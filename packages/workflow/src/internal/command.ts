@@ -1,10 +1,9 @@
-// `@hpc/workflow/command`: the commands of `hpc flow`, and of a workflow that calls `cli()`.
-import { ACTIONS } from "./command/actions.ts";
-import { type CommandOptions, parseInvocation } from "./command/invocation.ts";
-import { note, print } from "./command/output.ts";
+// `@hpc/workflow/internal/command`: the commands of `hpc flow`, and of a workflow that calls `cli()`.
+import { ACTIONS } from "../command/actions.ts";
+import { type CommandOptions, parseInvocation } from "../command/invocation.ts";
+import { note, print } from "../command/output.ts";
 
-export { listCommands } from "./command/usage.ts";
-export type { CommandOptions };
+export { listCommands } from "../command/usage.ts";
 
 const EXIT_STATUS: Record<string, number> = { SPEC: 2, CONFIG: 2, NOT_FOUND: 2, TIMEOUT: 124 };
 
