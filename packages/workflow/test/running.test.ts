@@ -104,7 +104,9 @@ test.concurrent("a failed task stops only what depends on it, and retry runs onl
     join: "BLOCKED",
     aside: "SUCCEEDED",
   });
-  expect(status.steps[1].failures).toMatchObject([{ task: 1, errorLines: ["no luck"] }]);
+  expect(status.steps[1].failures).toMatchObject([
+    { task: 1, jobId: `${status.steps[1].jobIds[0]}.1`, errorLines: ["no luck"] },
+  ]);
   await expect(run.results()).rejects.toThrow(/work failed.*no luck/s);
   await expect(run.retry({ steps: ["aside"] })).rejects.toThrow(/nothing to retry/);
 
@@ -191,6 +193,21 @@ test.concurrent("with nobody waiting, follow-up jobs carry the run through a ret
   await start({ steps: { ...CHAIN.steps, work } }, { unattended: true });
   await context.expect.poll(() => read("joined"), { timeout: 240_000 }).toBe("a\nb\n");
   context.expect(takeRan()).toEqual(["join", "list", "work a", "work b", "work b"]);
+});
+
+test.concurrent("follow-up jobs take over from a program that stops waiting", async (context) => {
+  const { start, write, read } = createScratch(context);
+  const steps = {
+    a: { shell: untilExists("waiting") },
+    b: { after: "a", shell: untilExists("go") },
+  };
+  const run = await start({ steps }, { unattended: true });
+  const stop = new AbortController();
+  const onProgress = (status) => (statesOf(status).b === "RUNNING" ? stop.abort() : write("waiting", ""));
+  await context.expect(run.wait({ signal: stop.signal, onProgress })).rejects.toThrow(/aborted/);
+  context
+    .expect(JSON.parse(read("run/.hpc-flow/1/journal/7/entry.json")))
+    .toMatchObject({ type: "watched", step: "b" });
 });
 
 test.concurrent("killed before and after every write, among rivals, no task runs twice", async (context) => {

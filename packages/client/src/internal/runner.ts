@@ -2,4 +2,5 @@
 // The `hpc` of any version loads `importModule` from a project's own copy, so keep its name and this path.
 export { importModule } from "../functions/import-module.ts";
 export { decodeOutcome, runToFile } from "../functions/outcome.ts";
+export { findChange, readSources } from "../functions/sources.ts";
 export { decodeValue, encodeValue } from "../functions/values.ts";
