@@ -1,6 +1,5 @@
 import { homedir } from "node:os";
 import { posix, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import {
   ConfigError,
   Duration,
@@ -21,6 +20,7 @@ import { canonical } from "./folder/requests.ts";
 import { readTargets } from "./notify/given.ts";
 import type { Target as NotifyTarget } from "./notify/targets.ts";
 import { overlay, presetFor } from "./preset.ts";
+import { followUpProgram } from "./programs.ts";
 
 /** Where new jobs go, and with what. It is worked out on first use, since reading states needs none of it. */
 export interface Destination {
@@ -84,7 +84,7 @@ export async function destinationOf(
     notify: readTargets(options.notify),
     followUp: {
       node: options.node ?? (env.HPC_NODE || process.execPath),
-      entryPoint: options.entryPoint ?? fileURLToPath(new URL("../dist/follow-up-main.js", import.meta.url)),
+      entryPoint: options.entryPoint ?? followUpProgram(),
       isOwnEntryPoint: options.entryPoint !== undefined,
       resources: asConfig("followUp", () => parseJobSettings(options.followUp ?? {})),
     },

@@ -59,7 +59,7 @@ export class Tracker {
   async move(folders: readonly Folder[], options: PassOptions): Promise<Folder[]> {
     await this.#assume(folders);
     const moved = await runPass(this.engine, folders, {
-      everyone: () => this.catalog.open({ active: true }),
+      everyone: () => this.catalog.open({ active: true }, folders),
       ...options,
     });
     // Once the index has a job as ended, no later command looks at it.

@@ -26,8 +26,7 @@ export function createLocalHost(): Host {
     info: async () => ({ hostname: hostname(), user: userName(), home: homedir() }),
     read: async (path, range) => attempt("read", path, MISSING, () => readRange(path, range)),
     readText: async (path) => attempt("read", path, MISSING, () => readText(path)),
-    list: async (path) =>
-      attempt("list", path, MISSING, () => (isMissing(path) ? null : fs.readdirSync(path))),
+    list: async (path) => attempt("list", path, MISSING, () => fs.readdirSync(path)),
     stat: async (path) =>
       attempt("read", path, MISSING, () => {
         const found = fs.statSync(path, { throwIfNoEntry: false });
@@ -70,11 +69,6 @@ function attempt<Result>(
   }
 }
 
-/** Much of what is looked for is not there, and an exception costs many times what the question does. */
-function isMissing(path: string): boolean {
-  return !fs.existsSync(path) && !fs.statSync(path, { throwIfNoEntry: false });
-}
-
 function rename(from: string, to: string): boolean {
   try {
     fs.renameSync(from, to);
@@ -99,7 +93,7 @@ function readText(path: string): string {
 
 /** Node's recursive mkdir reports a used-up quota as a missing file. */
 function makeFolder(path: string): void {
-  if (isMissing(dirname(path))) makeFolder(dirname(path));
+  if (!fs.existsSync(dirname(path))) makeFolder(dirname(path));
   try {
     fs.mkdirSync(path, 0o700);
   } catch (error) {

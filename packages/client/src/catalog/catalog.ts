@@ -2,7 +2,7 @@ import { StoreError } from "@hpc/core";
 import { type FolderRow, openStore, type Store } from "@hpc/store";
 import { digest } from "../digest.ts";
 import type { Engine } from "../engine/engine.ts";
-import { latest, load, loadOrWarn } from "../engine/update.ts";
+import { latest, load, loadOrWarn, placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import type { JobRecord, Place, StoredSpec } from "../folder/record.ts";
 import { emptyInbox, reservation } from "./folder-store.ts";
@@ -58,11 +58,17 @@ export class Catalog {
     return this.#noted(await store.folders({ ids }));
   }
 
-  /** The folders that may have work to do, or only those whose submission is in doubt or due. */
-  async open(filter: { active: true } | { unsettled: true }): Promise<Folder[]> {
+  /** The folders that may have work to do, or only those whose submission is in doubt or due. `except` are not read. */
+  async open(
+    filter: { active: true } | { unsettled: true },
+    except: readonly Place[] = [],
+  ): Promise<Folder[]> {
     const store = await this.store();
     if (!this.#standIn) await emptyInbox(this.engine, this.home, store);
-    const rows = this.#noted(await store.folders(filter)).filter((row) => !row.removed);
+    const skipped = new Set(except.map(placeKey));
+    const rows = this.#noted(await store.folders(filter)).filter(
+      (row) => !row.removed && !skipped.has(placeKey(row)),
+    );
     const folders = await Promise.all(rows.map((row) => loadOrWarn(this.engine, row)));
     const stale = rows.filter(
       (row, at) =>

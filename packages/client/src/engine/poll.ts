@@ -2,7 +2,7 @@ import { type JobQuery, type QueryResult, StoreError } from "@hpc/core";
 import { digest } from "../digest.ts";
 import type { Cluster, Engine } from "./engine.ts";
 import { covers } from "./questions.ts";
-import { type Sighting, toSighting } from "./sighting.ts";
+import { foldSightings, type Sighting, type SightingRun, toSighting, unfoldSightings } from "./sighting.ts";
 
 /** How long an answer serves every process. */
 export const SHARED_MS = 10_000;
@@ -24,6 +24,8 @@ export interface Poll {
   /** When the polls of the last minute were made. */
   recent: number[];
 }
+
+type SharedPoll = Omit<Poll, "sightings"> & { runs: SightingRun[] };
 
 export interface Need {
   /** An answer that came longer ago than this will not do. */
@@ -162,14 +164,19 @@ async function takeLease(engine: Engine, path: string) {
 /** The file is only a cache, so one that cannot be read or written costs a poll and nothing more. */
 async function readShared(engine: Engine, cluster: Cluster, path: string): Promise<void> {
   try {
-    const shared: Poll | null = JSON.parse((await engine.hostOf(null).readText(`${path}.json`)) ?? "null");
-    if (shared?.sightings && shared.askedAt > (cluster.poll?.askedAt ?? 0)) cluster.poll = shared;
+    const text = (await engine.hostOf(null).readText(`${path}.json`)) ?? "";
+    // The time comes first, which saves parsing an answer that this process already has.
+    if (!(Number(/^\{"askedAt":([\d.]+)/.exec(text)?.[1]) > (cluster.poll?.askedAt ?? 0))) return;
+    const { runs, ...shared }: SharedPoll = JSON.parse(text);
+    cluster.poll = { ...shared, sightings: unfoldSightings(runs) };
   } catch {}
 }
 
 async function writeShared(engine: Engine, cluster: Cluster, path: string): Promise<void> {
+  const { askedAt, sightings, ...rest } = cluster.poll as Poll;
+  const shared: SharedPoll = { askedAt, ...rest, runs: foldSightings(sightings) };
   await engine
     .hostOf(null)
-    .write(`${path}.json`, JSON.stringify(cluster.poll))
+    .write(`${path}.json`, JSON.stringify(shared))
     .catch(() => {});
 }

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { fileURLToPath } from "node:url";
 import {
   ConfigError,
   type JobInput,
@@ -10,6 +9,7 @@ import {
   SpecError,
 } from "@hpc/core";
 import type { Client } from "../api.ts";
+import { taskProgram } from "../programs.ts";
 import { type CallOptions, type FunctionJob, type MapJob, PROGRAM_KEYS } from "./api.ts";
 import { CALL_FILES, CALL_FORMAT, type Call, callPath, spansOf } from "./call.ts";
 import { defaultClient } from "./default-client.ts";
@@ -17,7 +17,7 @@ import type { Defined } from "./define.ts";
 import { callHandle, mapHandle } from "./results.ts";
 import { findChange } from "./sources.ts";
 
-const RUNNER = fileURLToPath(new URL("../../dist/functions/task-main.js", import.meta.url));
+const RUNNER = taskProgram();
 
 /** Node's own limit is a few gigabytes at most, and a crash on it is no memory kill that a policy could repair. */
 const UNLIMITED_HEAP = "--max-old-space-size=16777216";

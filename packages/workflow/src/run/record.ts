@@ -1,7 +1,6 @@
 import { randomInt } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Client, Site } from "@hpc/client";
 import type { PortableSettings } from "@hpc/client/internal";
 import {
@@ -16,6 +15,7 @@ import type { Model, Step } from "../model/model.ts";
 import { stepsNamed } from "../model/names.ts";
 import { resolveParams } from "../model/params.ts";
 import type { RunOptions } from "../options.ts";
+import { jobProgram } from "../programs.ts";
 import { RUN_FORMAT, RunFolder, type RunRecord } from "./folder.ts";
 
 /** Checks all that can be checked before a run starts, and makes its record. It writes nothing. */
@@ -41,7 +41,7 @@ export async function draftRecord(
     host,
     options.runDir ?? model.runDir ?? `${process.env.HPC_RUNS_DIR || "hpc-runs"}/${model.name}`,
   );
-  const program = options.jobProgram ?? [fileURLToPath(new URL("../../dist/job-main.js", import.meta.url))];
+  const program = options.jobProgram ?? [jobProgram()];
   const modules = [
     ...registry.plugins.map(({ module }) => module),
     options.jobProgram ? undefined : site.scheduler.module,
