@@ -9,9 +9,11 @@ export interface Owner {
   started: string;
 }
 
+let started: string | undefined;
+
 export function currentOwner(): Owner {
-  const start = readProcess(process.pid)?.start ?? Math.round(performance.timeOrigin);
-  return { hostname: hostname(), pid: process.pid, started: `${start}@${pidScope()}` };
+  started ??= `${readProcess(process.pid)?.start ?? Math.round(performance.timeOrigin)}@${pidScope()}`;
+  return { hostname: hostname(), pid: process.pid, started };
 }
 
 /** True only if the owner is provably dead: it ran here, and its pid is absent, a zombie or reused. */
