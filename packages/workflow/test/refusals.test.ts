@@ -78,7 +78,8 @@ test("a run on another host is found by its folder, as that was given", () => {
     { id: "far", runDir: "/home/me/runs/out", userHome: "/home/me", settings: { host: "mila" } },
     { id: "near", runDir: "/elsewhere/runs/out", userHome: "/elsewhere", settings: {} },
   ];
-  for (const name of ["runs/out", "./runs/out/", "~/runs/out"]) expect(findPointer(pointers, name).id).toBe("far");
+  for (const name of ["runs/out", "./runs/out/", "~/runs/out"])
+    expect(findPointer(pointers, name).id).toBe("far");
   expect(() => findPointer(pointers, "out")).toThrow("There is no run");
 });
 

@@ -205,7 +205,9 @@ test.concurrent("follow-up jobs take over from a program that stops waiting", as
   const stop = new AbortController();
   const onProgress = (status) => (statesOf(status).b === "RUNNING" ? stop.abort() : write("waiting", ""));
   await context.expect(run.wait({ signal: stop.signal, onProgress })).rejects.toThrow(/aborted/);
-  context.expect(JSON.parse(read("run/.hpc-flow/1/journal/7/entry.json"))).toMatchObject({ type: "watched", step: "b" });
+  context
+    .expect(JSON.parse(read("run/.hpc-flow/1/journal/7/entry.json")))
+    .toMatchObject({ type: "watched", step: "b" });
 });
 
 test.concurrent("killed before and after every write, among rivals, no task runs twice", async (context) => {

@@ -3,7 +3,15 @@ import { posix } from "node:path";
 import type { PortableSettings } from "@hpc/client";
 import { type Host, type JobInput, StoreError } from "@hpc/core";
 import type { Model, ParamValue } from "../model/model.ts";
-import { applyEntry, type Entry, emptyState, type Phase, phasesOf, type RunState, type Written } from "./state.ts";
+import {
+  applyEntry,
+  type Entry,
+  emptyState,
+  type Phase,
+  phasesOf,
+  type RunState,
+  type Written,
+} from "./state.ts";
 
 export const RUN_FORMAT = 1;
 
@@ -135,10 +143,12 @@ export class RunFolder {
 
   /** The folder's run before this one. It has ended for good, so it is read once. */
   previous(): Promise<RunFolder | null> {
-    this.#previous ??= RunFolder.open(this.host, this.record.runDir, this.record.number - 1).catch((error) => {
-      this.#previous = undefined;
-      throw error;
-    });
+    this.#previous ??= RunFolder.open(this.host, this.record.runDir, this.record.number - 1).catch(
+      (error) => {
+        this.#previous = undefined;
+        throw error;
+      },
+    );
     return this.#previous;
   }
 

@@ -9,7 +9,10 @@ import type { Session } from "./session.ts";
 import { type RunStatus, statusOf } from "./status.ts";
 
 /** A note in the home of where a run lives, and of its state when a command last looked. */
-export type Pointer = Pick<RunRecord, "format" | "id" | "runDir" | "userHome" | "number" | "createdAt" | "settings"> &
+export type Pointer = Pick<
+  RunRecord,
+  "format" | "id" | "runDir" | "userHome" | "number" | "createdAt" | "settings"
+> &
   Pick<RunStatus, "name" | "state">;
 
 export async function remember(session: Session): Promise<void> {
