@@ -84,7 +84,10 @@ function exportsOf(path) {
 const LINKS = {
   ...Object.fromEntries(["hpc", "xsub", "xstat"].map((name) => [`bin/${name}`, `apps/cli/dist/${name}.js`])),
   ...Object.fromEntries(
-    ["client", "local", "slurm", "workflow"].map((name) => [`node_modules/@hpc/${name}`, `packages/${name}`]),
+    ["client", "core", "local", "slurm", "workflow"].map((name) => [
+      `node_modules/@hpc/${name}`,
+      `packages/${name}`,
+    ]),
   ),
   "node_modules/.bin/jiti": "packages/client/node_modules/jiti/lib/jiti-cli.mjs",
 };
