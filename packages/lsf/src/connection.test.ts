@@ -38,6 +38,9 @@ describe("query", () => {
     ["EXIT", "TERM_MEMLIMIT: x", { state: "FAILED", cause: "OUT_OF_MEMORY" }],
     ["DONE", "TERM_MEMLIMIT: x", { state: "FAILED", cause: "OUT_OF_MEMORY" }],
     ["EXIT", "TERM_PREEMPT: x", { state: "FAILED", cause: "PREEMPTED" }],
+    ["EXIT", "TERM_RC: x", { state: "FAILED", cause: "PREEMPTED" }],
+    ["EXIT", "TERM_OTHER: x", { state: "QUEUED" }],
+    ["EXIT", "TERM_ORPHAN_SYSTEM: x", { state: "CANCELLED", cause: "DEPENDENCY" }],
     ["EXIT", "TERM_ZOMBIE: x", { state: "FAILED", cause: "NODE_FAILURE" }],
     ["EXIT", "TERM_ADMIN: x", { state: "CANCELLED" }],
     ["EXIT", "TERM_CPULIMIT: x", { state: "FAILED", reason: "TERM_CPULIMIT: x." }],
@@ -95,6 +98,33 @@ describe("query", () => {
     );
     const answer = await connection.query([{ schedulerJobId: "114" }]);
     expect(answer).toEqual({ outcome: "answered", jobs: [], partial: expect.any(String) });
+  });
+});
+
+describe("options", () => {
+  it("reach the cluster of the submission from any later environment", async () => {
+    const bkill = program("which-cluster", 'echo "at ${LSF_ENVDIR-default}" >&2; exit 1');
+    const local = createLocalHost();
+    const baseEnv = { PATH: process.env.PATH, LSF_ENVDIR: "/later" };
+    const host = {
+      ...local,
+      exec: (command, args, given) => local.exec(command, args, { ...given, baseEnv }),
+    };
+    for (const env of [{}, { LSF_ENVDIR: "/first" }]) {
+      const first = lsf.pin({ bkill }, { env, hostname: "a" });
+      const options = lsf.pin(first, { env: baseEnv, hostname: "a" });
+      expect(await lsf.connect({ host, options }).cancel([{ schedulerJobId: "1" }])).toMatchObject({
+        message: `at ${env.LSF_ENVDIR ?? "default"}`,
+      });
+    }
+  });
+
+  it("keep bhist from being asked", async () => {
+    const host = createReplayHost([json({ JOBID: "5", ERROR: "Job <5> is not found" })]);
+    const answer = await lsf
+      .connect({ host, options: { accounting: false } })
+      .query([{ schedulerJobId: "5" }]);
+    expect(answer).toEqual({ outcome: "answered", jobs: [] });
   });
 });
 

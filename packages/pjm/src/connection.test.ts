@@ -41,7 +41,7 @@ describe.skipIf(!corpus)("published output", () => {
   it.each([
     ["pjstat-k-que.txt", { state: "QUEUED", name: "test.sh", user: "test", nodes: 1, token: null }],
     ["pjstat-k-run.txt", { state: "RUNNING", startedAt: expect.any(Date), time: { seconds: 86_400 } }],
-    ["pjstat-k-ext.txt", { state: "FAILED", reason: "PJM says that it has ended, but not how." }],
+    ["pjstat-k-ext.txt", { state: "RUNNING", rawState: "EXT" }],
   ])("reads %s", async (name, report) => {
     expect(await ask(k(name), "112111")).toMatchObject({ jobs: [report] });
   });
@@ -116,10 +116,24 @@ describe("query", () => {
     ]);
   });
 
+  it("goes by the long headings where the columns are not those that it asked for", async () => {
+    const past = "H,JOB ID,STATE,EXIT CODE,SIGNAL NO,PJM CODE,NODE NUM (USE)\n,7,EXT,-,24,11,1\n";
+    expect((await ask(site(data(), past), "7")).jobs).toMatchObject([{ state: "TIMED_OUT" }]);
+  });
+
   it("survives commas in a path, and shows a stranger who has the id", async () => {
     const queue = data({ jid: 7, st: "RUN", jnam: "theirs", std: "/a,b/out" });
     const { jobs } = await site(queue).query([{ schedulerJobId: "7", token: "ours" }]);
     expect(jobs).toMatchObject([{ state: "RUNNING", token: null, stdoutPath: undefined }]);
+  });
+
+  it("takes EXT in the queue for no end until the history says how it ended", async () => {
+    const queue = data({ jid: 7, st: "EXT" }, { jid: "8[1]", st: "EXT" });
+    const states = async (...rest) =>
+      (await ask(site(queue, ...rest), "7", "8")).jobs.map(({ state }) => state);
+    expect(await states(data())).toEqual(["RUNNING", "RUNNING"]);
+    expect(await states(data({ jid: 7, st: "EXT", pc: 0, ec: 0 }))).toEqual(["SUCCEEDED", "RUNNING"]);
+    expect(await states(data(), { accounting: false })).toEqual(["FAILED", "FAILED"]);
   });
 
   it("says when the history is down, and keeps back an end that it would explain", async () => {
@@ -214,6 +228,31 @@ describe("history", () => {
       { cpuSeconds: 90.5, elapsed: { seconds: 60 }, peakTotalMemory: { bytes: 2 ** 29 } },
     ]);
     expect((await both.history({ ids: ["6"] })).jobs).toHaveLength(1);
+  });
+
+  it("reads the values as pjstat -s spells them", async () => {
+    const spelt = {
+      ...RUNNING,
+      pri: "127 <DEFAULT>",
+      nnumr: "2:noncont",
+      cnumat: "-",
+      cnumr: "64 <DEFAULT>",
+      elpl: "01 02:00:00 (93600) <DEFAULT>",
+      elp: "00:25:03 (1503)",
+      usctmut: "90500 ms",
+      mmszu: "512.0 MiB (536870912)",
+    };
+    expect((await site(data(spelt)).history({})).jobs).toMatchObject([
+      {
+        priority: 127,
+        nodes: 2,
+        cpus: 64,
+        time: { seconds: 93_600 },
+        elapsed: { seconds: 1503 },
+        cpuSeconds: 90.5,
+        peakTotalMemory: { bytes: 2 ** 29 },
+      },
+    ]);
   });
 
   it("says when ended jobs are missing", async () => {

@@ -1,4 +1,4 @@
-import { readSources } from "@hpc/client/runner";
+import { readSources } from "@hpc/client/internal/runner";
 import { expect, test } from "vitest";
 import { codeAround } from "../src/front/code.ts";
 import { createScratch } from "./scratch.ts";

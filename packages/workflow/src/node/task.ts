@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { decodeValue, findChange, runToFile } from "@hpc/client/runner";
+import { decodeValue, findChange, runToFile } from "@hpc/client/internal/runner";
 import { collectSteps } from "../front/define.ts";
 import { importWorkflows } from "../front/module.ts";
 import type { Call } from "../run/job.ts";
