@@ -1,4 +1,5 @@
 import { Duration } from "@hpc/core";
+import { isLive } from "../engine/batches.ts";
 import { SHARED_MS } from "../engine/poll.ts";
 import type { Folder } from "../folder/folder.ts";
 import { current } from "../folder/progress.ts";
@@ -6,18 +7,7 @@ import type { Place } from "../folder/record.ts";
 import { storedRequest } from "../folder/requests.ts";
 import type { PollingStrategy } from "../polling.ts";
 import type { Tracker } from "../tracker.ts";
-
-/** Receipts are looked at this often, or less often when looking takes long. */
-const TICK_MS = 150;
-/** For this long after a change, the next is likely to follow: looks come faster, and a new job is not yet asked about. */
-const FRESH_MS = 2000;
-const FRESH_TICK_MS = 40;
-/** The longest gap between looks while nothing happens. */
-const IDLE_TICK_MS = 400;
-/** A look at another machine costs its login node more. */
-const REMOTE_RATIO = 6;
-/** Time spent resting, over time spent looking. */
-const REST_RATIO = 8;
+import { FRESH_MS, type Glance, restAfter } from "./pace.ts";
 
 export interface Interest {
   /** Null for every active job. */
@@ -77,6 +67,7 @@ export class Watch {
     const { world } = this.#tracker.engine;
     let [quietPolls, changedAt, fingerprint] = [0, 0, ""];
     let folders: Folder[] = [];
+    let previous: Glance | undefined;
     // Waits that start together share the first look.
     await Promise.resolve();
     while (this.#subscribers.size) {
@@ -113,22 +104,21 @@ export class Watch {
       const isRemote = subscribers.some(({ places }) =>
         (places ?? folders).some(({ host }) => host !== null),
       );
-      const tick = tickAfter(began - changedAt, isRemote);
-      // A slow scheduler is not a slow look.
-      const spent = Math.min(
-        world.now() - began,
-        folders.reduce((sum, folder) => sum + folder.progress.tasks.length, 0) / 10,
-      );
-      await world.sleep(Math.max(tick, spent * REST_RATIO), this.#rest.signal);
+      const glance = { began, ended: world.now(), changedAt, isRemote, ...countTasks(folders) };
+      await world.sleep(restAfter(glance, previous), this.#rest.signal);
+      previous = glance;
     }
     this.#loop = null;
   }
 }
 
-function tickAfter(quietMs: number, isRemote: boolean): number {
-  const tick = quietMs > 5 * 60_000 ? IDLE_TICK_MS : TICK_MS;
-  if (isRemote) return tick * REMOTE_RATIO;
-  return quietMs < FRESH_MS ? FRESH_TICK_MS : tick;
+function countTasks(folders: readonly Folder[]): Pick<Glance, "tasks" | "left"> {
+  const counts = { tasks: 0, left: 0 };
+  for (const { progress } of folders) {
+    counts.tasks += progress.tasks.length;
+    for (const task of progress.tasks) if (isLive(current(task))) counts.left += 1;
+  }
+  return counts;
 }
 
 function fingerprintOf(folders: readonly Folder[], dirs: Set<string>): string {

@@ -1,9 +1,10 @@
 /**
  * The fixed part of the wrapper, for bash 3.2 and newer. A packed task that goes well starts no process but
- * its program, which is what makes packing cheap. `folder/receipt.ts` reads what it writes.
+ * its program, which is what makes packing cheap. Bash copies a function's body at each call, so what seldom
+ * happens stands apart from what every task runs. `folder/receipt.ts` reads what it writes.
  */
 export const WRAPPER_FUNCTIONS = `
-_hpc_now() { _hpc_time=\${EPOCHREALTIME:-$(date +%s)}; }
+export HPC_ATTEMPT
 _hpc_size() { _hpc_bytes=0; [ ! -f "$1" ] || [ ! -s "$1" ] || _hpc_bytes=$(($(wc -c <"$1"))); }
 
 # Leaves without having run the task, which tells hpc to submit it again if it is still wanted.
@@ -16,37 +17,34 @@ _hpc_withdraw() {
 # Creating the receipt is the claim. A twin finds another job's receipt and fails; a requeue finds its own,
 # and goes on to the next attempt.
 _hpc_claim() {
+  _hpc_files=$_hpc_dir/attempt-$HPC_ATTEMPT/\${_hpc_task:+$_hpc_task.}
+  _hpc_receipt=\${_hpc_files}receipt _hpc_time=\${EPOCHREALTIME:-$(date +%s)}
+  [[ -d \${_hpc_files%/*} ]] || mkdir -m 700 "\${_hpc_files%/*}" 2>/dev/null
+  set -C
+  printf '%s\\n' "start $_hpc_token $_hpc_id $_hpc_run $_hpc_restarts $_hpc_log_start $_hpc_time $HOSTNAME" \\
+    2>/dev/null >"$_hpc_receipt" && set +C || _hpc_claim_next
+}
+
+_hpc_claim_next() {
   local word token id rest
-  while :; do
-    _hpc_files=$_hpc_dir/attempt-$HPC_ATTEMPT
-    [ -d "$_hpc_files" ] || mkdir -m 700 "$_hpc_files" 2>/dev/null
-    _hpc_files=$_hpc_files/\${_hpc_task:+$_hpc_task.}
-    _hpc_receipt=\${_hpc_files}receipt
-    _hpc_now
-    set -C
-    if printf 'start %s %s %s %s %s %s %s\\n' "$_hpc_token" "$_hpc_id" "$_hpc_run" "$_hpc_restarts" \\
-      "$_hpc_log_start" "$_hpc_time" "$HOSTNAME" 2>/dev/null >"$_hpc_receipt"; then
-      set +C
-      return 0
-    fi
-    set +C
-    if [ ! -s "$_hpc_receipt" ]; then
-      echo "hpc: cannot write $_hpc_receipt. The disk may be full, or this node may not see that folder." >&2
-      exit 73
-    fi
-    read -r word token id rest <"$_hpc_receipt"
-    if [ "$word $token $id" != "start $_hpc_token $_hpc_id" ]; then
-      _hpc_withdraw "another copy has claimed attempt $HPC_ATTEMPT."
-      return 1
-    fi
-    # With no restart counted, the scheduler has crashed and forgotten that it started the job.
-    if { [ "$_hpc_pack" -gt 1 ] || [ "$_hpc_restarts" = 0 ]; } &&
-      rest=$(grep '^exit [0-9]* clean ' "$_hpc_receipt"); then
-      case $rest in "exit 0 "*) ;; *) _hpc_status=1 ;; esac
-      return 1
-    fi
-    HPC_ATTEMPT=$((HPC_ATTEMPT + 1))
-  done
+  set +C
+  if [ ! -s "$_hpc_receipt" ]; then
+    echo "hpc: cannot write $_hpc_receipt. The disk may be full, or this node may not see that folder." >&2
+    exit 73
+  fi
+  read -r word token id rest <"$_hpc_receipt"
+  if [ "$word $token $id" != "start $_hpc_token $_hpc_id" ]; then
+    _hpc_withdraw "another copy has claimed attempt $HPC_ATTEMPT."
+    return 1
+  fi
+  # With no restart counted, the scheduler has crashed and forgotten that it started the job.
+  if { [ "$_hpc_pack" -gt 1 ] || [ "$_hpc_restarts" = 0 ]; } &&
+    rest=$(grep '^exit [0-9]* clean ' "$_hpc_receipt"); then
+    case $rest in "exit 0 "*) ;; *) _hpc_status=1 ;; esac
+    return 1
+  fi
+  HPC_ATTEMPT=$((HPC_ATTEMPT + 1))
+  _hpc_claim
 }
 
 # _hpc_log STREAM PATH: a log file that the job named. Attempts append, and the receipt says where each began.
@@ -114,10 +112,7 @@ _hpc_sees_kill() {
 } 2>/dev/null
 
 _hpc_exec() {
-  if ! type -P -- "$1" >/dev/null && [ ! -e "$1" ]; then
-    printf 'hpc: %s: command not found\\n' "$1" >&2
-    exit 127
-  fi
+  [[ -e $1 ]] || type -P -- "$1" >/dev/null || { printf 'hpc: %s: command not found\\n' "$1" >&2; exit 127; }
   exec -- "$@"
 }
 
@@ -141,44 +136,56 @@ _hpc_keep() {
   exit "$status"
 }
 
+_hpc_leave_out() {
+  if [ -n "$_hpc_last_signal" ]; then _hpc_status=1; else _hpc_withdraw "this submission was called off."; fi
+}
+
+# A signal ends bash's wait, but not the program.
+_hpc_wait_on() {
+  while [ -n "$_hpc_woken" ]; do
+    _hpc_woken=
+    wait "$_hpc_child"
+    _hpc_code=$?
+  done
+}
+
+# Looks for the signs of a kill. It fails when the program's status is unknown.
+_hpc_inspect() {
+  if [ -n "$_hpc_last_signal" ]; then _hpc_noted status; _hpc_code=\${_hpc_note:-$_hpc_code}; fi
+  if [ "$_hpc_code" -lt 0 ]; then _hpc_status=1; return 1; fi
+  _hpc_count_oom_kills
+  if [ "$_hpc_kills" != "$_hpc_kills_before" ]; then echo oom >>"$_hpc_receipt"; _hpc_mark=doubtful; fi
+  if [ "$_hpc_code" -gt 128 ] || _hpc_sees_kill; then _hpc_mark=doubtful; fi
+  [ "$_hpc_code" = 0 ] || _hpc_status=$_hpc_code
+}
+
 # _hpc_run_task TASK ATTEMPT [INPUT]
 _hpc_run_task() {
-  local code kills_before
-  _hpc_task=$1 _hpc_input=\${3-}
-  export HPC_ATTEMPT=$2
-  if [ -n "$_hpc_last_signal" ]; then _hpc_status=1; return; fi
-  if [ -e "$_hpc_batch/revoked" ]; then _hpc_withdraw "this submission was called off."; return; fi
+  _hpc_task=$1 HPC_ATTEMPT=$2 _hpc_input=\${3-}
+  if [[ $_hpc_last_signal || -e $_hpc_batch/revoked ]]; then _hpc_leave_out; return; fi
   _hpc_claim || return
-  _hpc_out=\${_hpc_files}stdout _hpc_err=\${_hpc_files}stderr _hpc_err_start=0
+  _hpc_out=\${_hpc_files}stdout _hpc_err=\${_hpc_files}stderr _hpc_err_start=0 _hpc_kills=0
   _hpc_open_logs
-  _hpc_count_oom_kills
-  kills_before=$_hpc_kills
-  [ -n "$_hpc_meter" ] || _hpc_start_meter
+  [[ ! $_hpc_events ]] || _hpc_count_oom_kills
+  _hpc_kills_before=$_hpc_kills
+  [[ $_hpc_meter ]] || _hpc_start_meter
 
   # Bash says here when the program dies of a signal, which its status cannot tell from an exit above 128.
   {
-    if [ -n "$_hpc_reads" ]; then $_hpc_launch <&0 & else $_hpc_launch & fi
+    if [[ $_hpc_reads ]]; then $_hpc_launch <&0 & else $_hpc_launch & fi
     _hpc_child=$!
-    [ "$_hpc_mark" != doubtful ] || _hpc_signal "$_hpc_last_signal" doubtful
-    while :; do
-      _hpc_woken=
-      wait "$_hpc_child"
-      code=$?
-      [ -n "$_hpc_woken" ] || break
-    done
+    [[ $_hpc_mark != doubtful ]] || _hpc_signal "$_hpc_last_signal" doubtful
+    _hpc_woken=
+    wait "$_hpc_child"
+    _hpc_code=$?
+    [[ ! $_hpc_woken ]] || _hpc_wait_on
     _hpc_child=
   } 2>>"$_hpc_receipt"
-  if [ -n "$_hpc_last_signal" ]; then _hpc_noted status; code=\${_hpc_note:-$code}; fi
-  if [ "$code" -lt 0 ]; then _hpc_status=1; return; fi
-
-  _hpc_count_oom_kills
-  if [ "$_hpc_kills" != "$kills_before" ]; then echo oom >>"$_hpc_receipt"; _hpc_mark=doubtful; fi
-  if [ "$code" -gt 128 ] || _hpc_sees_kill; then _hpc_mark=doubtful; fi
-  [ "$_hpc_pack" -gt 1 ] || _hpc_stop_meter
-  _hpc_now
-  printf 'exit %s %s %s\\n' "$code" "$_hpc_mark" "$_hpc_time" >>"$_hpc_receipt"
-  [ "$code" = 0 ] || _hpc_status=$code
-  [ -n "$_hpc_last_signal" ] || _hpc_mark=clean
+  [[ $_hpc_code$_hpc_last_signal$_hpc_events == 0 && ! -s $_hpc_batch/scheduler.log && ! -s $_hpc_err ]] ||
+    _hpc_inspect || return
+  [[ $_hpc_pack != 1 ]] || _hpc_stop_meter
+  printf '%s\\n' "exit $_hpc_code $_hpc_mark \${EPOCHREALTIME:-$(date +%s)}" >>"$_hpc_receipt"
+  [[ $_hpc_last_signal ]] || _hpc_mark=clean
 }
 `;
 
