@@ -133,21 +133,31 @@ function list<Item extends z.ZodType>(item: Item) {
 /** An object whose keys may be snake_case or camelCase. Null means absent, and unknown keys are refused. */
 function object<Shape extends z.ZodRawShape>(shape: Shape, aliases: Readonly<Record<string, string>> = {}) {
   const strict = z.object(shape);
-  return z.preprocess((value: z.input<typeof strict>, context) => {
-    if (!isPlainObject(value)) return value;
-    const renamed: Record<string, unknown> = {};
-    for (const [written, item] of Object.entries(value)) {
-      const camel = camelCase(written);
-      const key = (Object.hasOwn(aliases, camel) && aliases[camel]) || camel;
-      const refuse = (message: string) => context.addIssue({ code: "custom", path: [written], message });
-      if (!Object.hasOwn(shape, key)) refuse(unknownKey(written, Object.keys(shape)));
-      else if (item === null || item === undefined) continue;
-      else if (Object.hasOwn(renamed, key))
-        refuse(`says again what ${snakeCase(key)} says. Keep one of them.`);
-      else renamed[key] = item;
-    }
-    return renamed;
-  }, strict);
+  return z.preprocess(
+    (value: z.input<typeof strict>, context) =>
+      isPlainObject(value) ? renameKeys(value, shape, aliases, context) : value,
+    strict,
+  );
+}
+
+/** The values that are given, under the names that `known` has for them. */
+export function renameKeys(
+  value: object,
+  known: object,
+  aliases: Readonly<Record<string, string>>,
+  context: z.RefinementCtx,
+) {
+  const renamed: Record<string, unknown> = {};
+  for (const [written, item] of Object.entries(value)) {
+    const camel = camelCase(written);
+    const key = (Object.hasOwn(aliases, camel) && aliases[camel]) || camel;
+    const refuse = (message: string) => context.addIssue({ code: "custom", path: [written], message });
+    if (!Object.hasOwn(known, key)) refuse(unknownKey(written, Object.keys(known)));
+    else if (item === null || item === undefined) continue;
+    else if (Object.hasOwn(renamed, key)) refuse(`says again what ${snakeCase(key)} says. Keep one of them.`);
+    else renamed[key] = item;
+  }
+  return renamed;
 }
 
 /** Builders for the schemas of job files, configs and scheduler options. */

@@ -7,5 +7,6 @@ export * from "./index.ts";
 export { findLookalike } from "./lookalike.ts";
 export { deepFreeze } from "./plain.ts";
 export * from "./script.ts";
+export { sparseObject } from "./sparse-object.ts";
 export { didYouMean, suggest } from "./suggest.ts";
 export { validate } from "./validate.ts";

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import type { Duration } from "./duration.ts";
-import { fields } from "./fields.ts";
 import { snakeCase } from "./key-case.ts";
 import type { Memory } from "./memory.ts";
 import { deepFreeze } from "./plain.ts";
-import { jobKeys, KEY_ALIASES } from "./spec-keys.ts";
+import { sparseObject } from "./sparse-object.ts";
+import { JOB_KEYS, type jobKeys, KEY_ALIASES } from "./spec-keys.ts";
 import type { Fault } from "./spec-screen.ts";
 import { validate } from "./validate.ts";
 
@@ -36,10 +36,7 @@ const checked = new WeakSet<JobSettings>();
 let settingsSchema: z.ZodType<JobSettings, JobInput> | undefined;
 
 function settings(): z.ZodType<JobSettings, JobInput> {
-  settingsSchema ??= fields
-    .object(jobKeys(), KEY_ALIASES)
-    .superRefine(report(findClash))
-    .transform(deepFreeze);
+  settingsSchema ??= sparseObject(JOB_KEYS, KEY_ALIASES).superRefine(report(findClash)).transform(deepFreeze);
   return settingsSchema;
 }
 

@@ -1,4 +1,5 @@
 import { fields, JobSettings } from "@hpc/core";
+import { sparseObject } from "@hpc/core/internal";
 import * as z from "zod";
 import { targetsSchema } from "../notify/targets.ts";
 
@@ -14,41 +15,41 @@ const NOT_DEFAULTS = ["cmd", "shell", "script", "args", "key"] as const;
 export type Profile = z.output<ReturnType<typeof profileSchema>>;
 
 export function configSchema() {
-  return object({
-    defaultProfile: line().optional(),
-    plugins: list(line()).optional(),
-    presetPaths: list(line()).optional(),
+  return sparseObject({
+    defaultProfile: () => line(),
+    plugins: () => list(line()),
+    presetPaths: () => list(line()),
     // The monitor checks its own section, so that a bad edit there stops no job.
-    monitor: z.unknown().optional(),
-    profiles: z
-      .record(
+    monitor: () => z.unknown(),
+    profiles: () =>
+      z.record(
         z.string(),
         z.preprocess((profile) => profile ?? {}, profileSchema()),
-      )
-      .optional(),
+      ),
   });
 }
 
 function profileSchema() {
-  return object({
-    scheduler: line().optional(),
-    preset: line().optional(),
-    host: line().optional(),
-    sshArgs: list(line()).optional(),
-    options: z.record(z.string(), z.unknown()).optional(),
-    defaults: sharedSettings().optional(),
-    retry: retrySchema().optional(),
-    retention: object({
-      folders: duration({ zero: true }).optional(),
-      records: duration({ zero: true }).optional(),
-      keepFailed: boolean().optional(),
-    }).optional(),
-    notify: targetsSchema().optional(),
-    jobsDir: line().optional(),
-    node: line().optional(),
-    followUp: sharedSettings().optional(),
-    polling: pollingSchema().optional(),
-    lostAfter: duration().optional(),
+  return sparseObject({
+    scheduler: () => line(),
+    preset: () => line(),
+    host: () => line(),
+    sshArgs: () => list(line()),
+    options: () => z.record(z.string(), z.unknown()),
+    defaults: () => sharedSettings(),
+    retry: () => retrySchema(),
+    retention: () =>
+      object({
+        folders: duration({ zero: true }).optional(),
+        records: duration({ zero: true }).optional(),
+        keepFailed: boolean().optional(),
+      }),
+    notify: () => targetsSchema(),
+    jobsDir: () => line(),
+    node: () => line(),
+    followUp: () => sharedSettings(),
+    polling: () => pollingSchema(),
+    lostAfter: () => duration(),
   }).superRefine((profile, context) => {
     if (!profile.options || profile.scheduler) return;
     const message = "belong to one scheduler. Name it in this profile, like scheduler: NAME.";
