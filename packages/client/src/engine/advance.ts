@@ -61,7 +61,7 @@ export async function advance(engine: Engine, cluster: Cluster, start: Folder): 
     }
   };
   if (readyTasks(cluster, latest(engine, start).progress, engine.world.now()).length) {
-    await cluster.inTurn(handOver).finally(() => forsake(engine.world, claimed?.sender));
+    await cluster.inHand(handOver).finally(() => forsake(engine.world, claimed?.sender));
   }
   await ensureWakers(engine, cluster, latest(engine, start), links);
   return wanted;

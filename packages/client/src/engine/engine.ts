@@ -49,8 +49,10 @@ export interface Cluster {
   poll: Poll | null;
   /** A poll that this process is waiting for. */
   polling: Promise<void> | null;
-  /** Runs a few submissions at a time, so that they neither flood the scheduler nor wait on each other. */
+  /** Runs a few submit commands at a time, so that they neither flood the scheduler nor wait on each other. */
   inTurn: LimitFunction;
+  /** Hands a few more jobs over at a time, so that some wait for the disk while others wait for the scheduler. */
+  inHand: LimitFunction;
   /** Until when each kind of job is not offered again, after the scheduler turned one away for now. */
   pauses: Map<string, Pause>;
 }
@@ -91,6 +93,7 @@ export async function clusterOf(engine: Engine, target: Target): Promise<Cluster
     poll: null,
     polling: null,
     inTurn: pLimit(4),
+    inHand: pLimit(8),
     pauses: new Map(),
   };
   engine.connected.set(key, cluster);

@@ -22,8 +22,8 @@ export async function send(
     return { outcome: "refused", message: prepared.message, temporary: !(prepared instanceof SpecError) };
   }
   const { warnings, ...request } = prepared;
-  const reply = await cluster.connection
-    .submit(request)
+  const reply = await cluster
+    .inTurn(() => cluster.connection.submit(request))
     .catch((error: Error): Submission => ({ outcome: "unknown", message: error.message }));
   return reply.outcome === "accepted"
     ? { ...reply, warnings: [...warnings, ...(reply.warnings ?? [])] }

@@ -58,7 +58,7 @@ export async function ensureWakers(
   });
   if (!wish) return;
 
-  const reply = await cluster.inTurn(() => sendWaker(engine, cluster, latest(engine, start), wish));
+  const reply = await cluster.inHand(() => sendWaker(engine, cluster, latest(engine, start), wish));
   // A job that the scheduler has forgotten cannot be waited for, so a timer takes over.
   const isTooLate = reply.outcome === "refused" && reply.kind === "dependency";
   if (reply.outcome === "refused" && !reply.temporary && !isTooLate)
@@ -143,7 +143,7 @@ async function sendWaker(engine: Engine, cluster: Cluster, folder: Folder, wish:
   await host.makeDirectory(managed.directory);
   await host.write(path, script, { executable: true });
   const { env } = await environmentOf(engine, cluster, folder);
-  return connection.submit({ script, path, cwd: dir, env });
+  return cluster.inTurn(() => connection.submit({ script, path, cwd: dir, env }));
 }
 
 export function wakerSpec({ id, spec, followUp }: JobRecord, scheduler: Scheduler): JobSpec {
