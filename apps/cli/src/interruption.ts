@@ -1,4 +1,5 @@
 import { setTimeout } from "node:timers/promises";
+import { limitGarbage } from "@hpc/client/internal";
 import type { Duration } from "@hpc/core";
 import { afterCtrlC } from "./output/terminal.ts";
 
@@ -11,7 +12,7 @@ export const TIMED_OUT = 124;
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
 /**
- * Runs `work` with a signal that aborts at Ctrl-C, a kill, a hang-up or the timeout. Its reason is the exit
+ * Runs `work`, which may go on for long, with a signal that aborts at Ctrl-C, a kill, a hang-up or the timeout. Its reason is the exit
  * status that suits. A second Ctrl-C exits at once.
  */
 export async function interruptible<Result>(
@@ -27,9 +28,11 @@ export async function interruptible<Result>(
   for (const name of Object.keys(SIGNAL_STATUS)) process.on(name, onSignal);
   if (timeout)
     void pause(timeout, finished.signal).then(() => finished.signal.aborted || stop.abort(TIMED_OUT));
+  const restoreHeap = limitGarbage();
   try {
     return await work(stop.signal);
   } finally {
+    restoreHeap();
     finished.abort();
     for (const name of Object.keys(SIGNAL_STATUS)) process.off(name, onSignal);
   }

@@ -8,3 +8,4 @@ export * from "./index.ts";
 export { loadRegistry } from "./load-registry.ts";
 export type { Allotment } from "./status.ts";
 export type { JobLocation } from "./view/locate.ts";
+export { limitGarbage } from "./wait/garbage.ts";

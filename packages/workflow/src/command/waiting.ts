@@ -1,8 +1,8 @@
+import { limitGarbage } from "@hpc/client/internal";
 import type { Duration } from "@hpc/core";
 import { handleOf } from "../run/handle.ts";
 import type { Session } from "../run/session.ts";
 import type { RunStatus } from "../run/status.ts";
-import { limitGarbage } from "./heap.ts";
 import { isLively, note, redraw } from "./output.ts";
 import { stepLine, stepTable } from "./views.ts";
 
