@@ -18,7 +18,8 @@ esac
 read -r shell <"$site/shell"
 printf 'Welcome to Big3\\n\\0\\377 42'; echo "Quota: 3" >&2
 mkfifo "$site/in.$$"; exec 3<&0
-tee -a "$site/sent" <&3 >"$site/in.$$" 2>/dev/null &
+# tee serves its standard output first, so a request is on record before it is answered.
+tee "$site/in.$$" <&3 >>"$site/sent" 2>/dev/null &
 env -i HOME="$site/home" TMPDIR="$site/tmp" SHELL="$shell" PATH=/usr/bin:/bin "$shell" -l <"$site/in.$$" 3<&-
 `;
 
