@@ -38,6 +38,7 @@ const { outputFiles } = await build({
   splitting: true,
   format: "esm",
   minifySyntax: true,
+  minifyIdentifiers: true,
 });
 const chunks = await Promise.all(
   outputFiles.map(async ({ path, text }) => ({ path, contents: await toFunction(text) })),
