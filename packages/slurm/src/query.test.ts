@@ -24,6 +24,15 @@ describe("states in the queue", () => {
       { State: "FAILED", exit_code: 139 },
       { cause: "SIGNAL", signal: 11 },
     ],
+    [
+      { State: "FAILED", exit_code: "9:0" },
+      { cause: "EXIT_CODE", exitCode: 9 },
+    ],
+    [
+      { State: "FAILED", exit_code: "0:11" },
+      { cause: "SIGNAL", signal: 11 },
+    ],
+    [{ State: "FAILED", exit_code: "0:53" }, { reason: expect.stringContaining("log file") }],
     [{ State: "TIMEOUT" }, { state: "TIMED_OUT", cause: "TIME_LIMIT" }],
     [{ State: "PREEMPTED" }, { state: "FAILED", cause: "PREEMPTED" }],
     [

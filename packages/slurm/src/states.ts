@@ -44,6 +44,7 @@ const STATES = new Map<string, Omit<Verdict, "rawState">>(
   } as const),
 );
 
+const EXIT_PAIR = /^(\d+):(\d+)$/;
 const MAX_SIGNAL = 64;
 /** What is left of Slurm's error 4021, "could not connect IO", when it is read as a signal. */
 const NO_LOG_SIGNAL = 53;
@@ -63,9 +64,13 @@ export function readState(rawState: string, exit: Exit, hasStarted: boolean): Ve
   return { rawState, ...known, ...(uid && { reason: `It was cancelled by the user with id ${uid}.` }) };
 }
 
-/** Reads the queue's exit code, which is a status as wait(2) gives it, or else one of Slurm's error numbers. */
+/**
+ * Reads the queue's exit code: `code:signal` since Slurm 23.02, and before that a status as wait(2) gives it, or
+ * else one of Slurm's error numbers.
+ */
 export function readWaitStatus(text: string | undefined): Exit {
-  const status = Number(text);
+  const pair = EXIT_PAIR.exec(text ?? "");
+  const status = pair ? Number(pair[1]) * 256 + Number(pair[2]) : Number(text);
   const [code, signal] = [status >> 8, status & 0x7f];
   if (!(status > 0 && status <= 0xffff)) return {};
   if (signal === 0) return code ? exited(code) : {};
@@ -75,7 +80,7 @@ export function readWaitStatus(text: string | undefined): Exit {
 
 /** Reads accounting's `code:signal`. sacct takes 128 off any code that is so large: `exit 137` shows as `9:0`. */
 export function readExitPair(text: string | undefined): Exit {
-  const [, code, signal] = (/^(\d+):(\d+)$/.exec(text ?? "") ?? []).map(Number);
+  const [, code, signal] = (EXIT_PAIR.exec(text ?? "") ?? []).map(Number);
   if (signal) return signalled(signal);
   if (!code || code > 255) return {};
   if (code >= 128) return exited(code);
