@@ -3,7 +3,7 @@ import { formatArray } from "@hpc/core/script";
 import { chunkArguments, explainFailure, messageLines } from "@hpc/host";
 import type { Run } from "./commands.ts";
 import { formatDependencies } from "./dependencies.ts";
-import { isJobId } from "./job-id.ts";
+import { explainStrangeId, formatAddress, isJobId } from "./job-id.ts";
 import { groupBy } from "./match.ts";
 import type { Command } from "./options.ts";
 
@@ -67,15 +67,13 @@ async function actOn(
   return answers.find((answer) => answer?.outcome === "failed") ?? DONE;
 }
 
-function isAddress({ schedulerJobId, taskIndex }: JobAddress): boolean {
-  return isJobId(taskIndex === undefined ? schedulerJobId : `${schedulerJobId}_${taskIndex}`);
+function isAddress(job: JobAddress): boolean {
+  return isJobId(formatAddress(job));
 }
 
 function refuseStrangeIds(jobs: readonly JobAddress[]): Acknowledgement | undefined {
   const strange = jobs.find((job) => !isAddress(job));
-  if (!strange) return undefined;
-  const id = [strange.schedulerJobId, strange.taskIndex].filter((part) => part !== undefined).join("_");
-  return { outcome: "failed", message: `${JSON.stringify(id)} is not a Slurm job id, like 123 or 123_4.` };
+  return strange && { outcome: "failed", message: explainStrangeId(formatAddress(strange)) };
 }
 
 /** `7`, `8_[0-3,9]`. */

@@ -2,7 +2,7 @@ import type { Answer, Entry, EntryRequest, Host, JobAddress } from "@hpc/core";
 import { quote } from "@hpc/core/script";
 import { explainFailure } from "@hpc/host";
 import { currentUser, prepare, type Run } from "./commands.ts";
-import { parseJobId } from "./job-id.ts";
+import { explainStrangeId, formatAddress, parseJobId } from "./job-id.ts";
 import { hostsOf } from "./listing.ts";
 import { indexRecords } from "./match.ts";
 import type { SlurmOptions } from "./options.ts";
@@ -25,12 +25,12 @@ export async function enter(
   host: Host,
   run: Run,
   options: SlurmOptions,
-  { schedulerJobId, taskIndex }: JobAddress,
+  job: JobAddress,
   { command, terminal, node }: EntryRequest,
 ): Promise<Answer<Entry>> {
-  const id = taskIndex === undefined ? schedulerJobId : `${schedulerJobId}_${taskIndex}`;
+  const id = formatAddress(job);
   const number = parseJobId(id)?.job;
-  if (!number) return refuse(`${JSON.stringify(id)} is not a Slurm job id, like 123 or 123_4.`);
+  if (!number) return refuse(explainStrangeId(id));
   const [queue, version, me] = await Promise.all([
     askQueue(run, [`--jobs=${number}`], ["NodeList"]),
     run("srun", ["--version"]),

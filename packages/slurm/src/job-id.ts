@@ -1,3 +1,5 @@
+import type { JobAddress } from "@hpc/core";
+
 /** `123`, the array task `123_4`, or the component `123+1` of a heterogeneous job. */
 export interface JobId {
   job: string;
@@ -22,6 +24,14 @@ export function parseJobId(text: string): JobId | null {
     task: match[2] ? Number(match[2]) : undefined,
     component: match[3] ? Number(match[3]) : undefined,
   };
+}
+
+export function formatAddress({ schedulerJobId, taskIndex }: JobAddress): string {
+  return taskIndex === undefined ? schedulerJobId : `${schedulerJobId}_${taskIndex}`;
+}
+
+export function explainStrangeId(text: string): string {
+  return `${JSON.stringify(text)} is not a Slurm job id, like 123 or 123_4.`;
 }
 
 /** Reads the `0-99:3,200%10` of waiting tasks, without expanding it. Null if it is garbled. */
