@@ -101,7 +101,7 @@ export interface JobRuntime {
   workingFolder?: readonly string[];
   /** An extended regular expression for the lines that `readLog` can explain. */
   killPattern?: string;
-  /** A shell pattern for the path of a cgroup that holds this job alone. */
+  /** A shell pattern for the path of a cgroup that holds this job alone, or several with `|` between them. */
   cgroupPattern?: string;
   /** Signals that it sends before a kill, beside TERM. Without `SIG`. */
   killSignals?: readonly string[];

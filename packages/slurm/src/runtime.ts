@@ -10,7 +10,8 @@ export const runtime = {
   taskMin: "SLURM_ARRAY_TASK_MIN",
   taskMax: "SLURM_ARRAY_TASK_MAX",
   killPattern: KILL_PATTERN,
-  cgroupPattern: "*/job_[0-9]*",
+  // Since 26.05, a job's cgroup is named after its SLUID: an s and 13 more characters.
+  cgroupPattern: "*/job_[0-9]*|*slurmstepd.scope/s[0-9A-F]????????????*",
   idioms: { commands: "srun|sbatch|sbcast|scontrol|scancel|squeue" },
   prelude: [
     // In Slurm 22.05 and 23.02, srun does not inherit --cpus-per-task.

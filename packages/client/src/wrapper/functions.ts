@@ -4,6 +4,9 @@
  * happens stands apart from what every task runs. `folder/receipt.ts` reads what it writes.
  */
 export const WRAPPER_FUNCTIONS = `
+# Of the options that SHELLOPTS may bring, these are for the program alone.
+_hpc_options=\${-//[^efx]/}
+set +efx
 export HPC_ATTEMPT
 _hpc_size() { _hpc_bytes=0; [ ! -f "$1" ] || [ ! -s "$1" ] || _hpc_bytes=$(($(wc -c <"$1"))); }
 
@@ -121,6 +124,7 @@ _hpc_start() {
   trap - INT QUIT
   echo "pid \${BASHPID:-$(exec sh -c 'echo $PPID')}" >&2
   exec >>"$_hpc_out" 2>>"$_hpc_err" 9>&- || { echo "unstarted" >&2; exit 73; }
+  [[ ! $_hpc_options ]] || set "-$_hpc_options"
   _hpc_program
 }
 
@@ -184,7 +188,9 @@ _hpc_run_task() {
   [[ $_hpc_code$_hpc_last_signal$_hpc_events == 0 && ! -s $_hpc_batch/scheduler.log && ! -s $_hpc_err ]] ||
     _hpc_inspect || return
   [[ $_hpc_pack != 1 ]] || _hpc_stop_meter
-  printf '%s\\n' "exit $_hpc_code $_hpc_mark \${EPOCHREALTIME:-$(date +%s)}" >>"$_hpc_receipt"
+  # The mark is read last, since a signal may come while date runs.
+  _hpc_time=\${EPOCHREALTIME:-$(date +%s)}
+  printf '%s\\n' "exit $_hpc_code $_hpc_mark $_hpc_time" >>"$_hpc_receipt"
   [[ $_hpc_last_signal ]] || _hpc_mark=clean
 }
 `;

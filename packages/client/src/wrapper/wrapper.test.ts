@@ -14,6 +14,7 @@ import { dirname, join } from "node:path";
 import { parseJobSpec } from "@hpc/core";
 import { oar } from "@hpc/oar";
 import { sge } from "@hpc/sge";
+import { slurm } from "@hpc/slurm";
 import fc from "fast-check";
 import { expect, it, onTestFinished } from "vitest";
 import { parseReceipt } from "../folder/receipt.ts";
@@ -225,6 +226,18 @@ it("runs packed tasks in turn, each with its own status and three files", () => 
   expect(existsSync(join(job.dir, "attempt-2"))).toBe(false);
 });
 
+it.each(["errexit", "nounset", "noclobber", "noglob", "xtrace", "posix"])(
+  "runs a whole pack, and writes plain receipts, when it inherits %s",
+  (SHELLOPTS) => {
+    const job = wrap({ shell: "(exit {}); echo on" }, { inputs: ["3", "0"], pack: 2 });
+    job.run({ SHELLOPTS });
+    expect([0, 1].map((task) => job.receipt(`attempt-1/${task}.receipt`))).toMatchObject([
+      { exit: { code: SHELLOPTS === "errexit" ? 3 : 0, mark: "clean" }, notices: [] },
+      { exit: { code: 0, mark: "clean" }, notices: [] },
+    ]);
+  },
+);
+
 it("hands any input to the program byte for byte, however {} is quoted", () => {
   const unit = fc.oneof(
     fc.constantFrom(..."'\"\\$`{}*; \n\r\t!#&"),
@@ -300,6 +313,8 @@ it.runIf(hasProc)("records a whole pack's CPU time, peak memory and I/O in its f
   expect(job.receipt("attempt-1/1.receipt").readings).toBeUndefined();
 });
 
+const SLUID_CGROUP = "system.slice/slurmstepd.scope/sEKNKTV3WPV500";
+
 it.each([
   [
     "0::/slurm/job_7/step_batch",
@@ -309,17 +324,41 @@ it.each([
     "4:memory:/job_7/step_batch\n2:cpu,cpuacct:/job_7/step_batch\n0::/job_7",
     { "memory/job_7/memory.max_usage_in_bytes": "4096", "cpuacct/job_7/cpuacct.usage": "2000000000" },
   ],
+  [
+    `0::/${SLUID_CGROUP}/step_batch/user/task_0`,
+    { [`${SLUID_CGROUP}/memory.peak`]: "4096", [`${SLUID_CGROUP}/cpu.stat`]: "usage_usec 2000000" },
+  ],
 ])("reads the counters of the job's topmost cgroup in %j", (membership, files) => {
-  const job = wrap({ cmd: ["true"] });
+  const job = inCgroup({ cmd: ["true"] }, membership, files);
+  job.run();
+  expect(job.receipt().readings).toMatchObject({ cgroupPeakBytes: 4096, cgroupCpuSeconds: 2 });
+});
+
+it.each([
+  ["system.slice/slurmstepd.scope/job_7", "doubtful"],
+  [SLUID_CGROUP, "doubtful"],
+  ["system.slice/slurmstepd.scope", "clean"],
+  ["user.slice/session-1234567890.scope", "clean"],
+])("when %s counts a kill for memory, exit 0 is %s", (cgroup, mark) => {
+  const events = `${cgroup}/memory.events`;
+  const job = inCgroup({ shell: `echo oom_kill 1 >${events}` }, `0::/${cgroup}/step_batch/user/task_0`, {
+    [events]: "oom_kill 0",
+  });
+  job.run();
+  expect(job.receipt().exit).toMatchObject({ code: 0, mark });
+});
+
+/** A job under Slurm's patterns, for which its folder stands in for /sys/fs/cgroup. */
+function inCgroup(input, membership, files) {
+  const job = wrap(input, { more: { cgroupPattern: slurm.runtime.cgroupPattern } });
   for (const [name, text] of Object.entries({ ...files, membership })) {
     mkdirSync(dirname(join(job.root, name)), { recursive: true });
     writeFileSync(join(job.root, name), `${text}\n`);
   }
   const script = readFileSync(job.script, "utf8").replaceAll("/sys/fs/cgroup", job.root);
   writeFileSync(job.script, script.replaceAll("/proc/self/cgroup", join(job.root, "membership")));
-  job.run();
-  expect(job.receipt().readings).toMatchObject({ cgroupPeakBytes: 4096, cgroupCpuSeconds: 2 });
-});
+  return job;
+}
 
 it("reads the last sample of a run that was killed, and times in any locale", () => {
   const samples = "used age=25 ticks=10 kib=900\nused age=400 ticks=200 kib=1000 rchar=5\n";

@@ -36,7 +36,7 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
   const { dir, record, spec, batch, runtime, gates } = plan;
   const calls = plan.tasks.map(({ index, attempt }) => taskCall(plan, index, attempt));
   const isListed = calls.length > 1;
-  const cgroups = runtime.cgroupPattern && quoteInline(runtime.cgroupPattern);
+  const cgroups = runtime.cgroupPattern ? runtime.cgroupPattern.split("|").map(quoteInline) : [];
   const lines = [
     `_hpc_dir=${quoteInline(dir)}`,
     `_hpc_batch=${quoteInline(layout.batch(dir, batch.token))}`,
@@ -59,7 +59,7 @@ export function renderWrapper(plan: WrapperPlan): { body: string; taskList: stri
     ]),
     ...trapLines(spec, runtime),
     ...(gates.length ? gateLines(gates) : []),
-    ...(cgroups ? [`_hpc_find_cgroup ${cgroups}`, `_hpc_find_counters ${cgroups}`] : []),
+    ...cgroups.flatMap((pattern) => [`_hpc_find_cgroup ${pattern}`, `_hpc_find_counters ${pattern}`]),
     '_hpc_size "$_hpc_batch/scheduler.log"',
     "_hpc_log_start=$_hpc_bytes",
     ...(isListed ? listLines(batch, runtime) : calls),
