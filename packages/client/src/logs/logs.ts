@@ -4,7 +4,7 @@ import { type Ref, requireReachable } from "../catalog/names.ts";
 import { placeKey } from "../engine/update.ts";
 import type { Folder } from "../folder/folder.ts";
 import { follow, type Waiting } from "../wait/wait.ts";
-import { chooseSources, keyOf, type Source } from "./sources.ts";
+import { chooseSources, type Source } from "./sources.ts";
 
 const CHUNK_BYTES = 2 ** 20;
 const TAIL_STEP_BYTES = 2 ** 16;
@@ -28,15 +28,15 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
 
   async function* drain(sources: Source[], isLast: boolean): AsyncGenerator<LogChunk> {
     for (const source of sources) {
-      const position = positions.has(keyOf(source)) ? positions.get(keyOf(source)) : source.start;
+      const position = positions.has(source.key) ? positions.get(source.key) : source.start;
       if (position === null || position === undefined) continue;
       // Tasks that write at once must not split each other's lines.
       const wholeLines = isInterleaved && !source.isFinal && !isLast;
       for await (const { chunk, next } of readFrom(host, source, position, wholeLines)) {
-        positions.set(keyOf(source), next);
+        positions.set(source.key, next);
         yield chunk;
       }
-      if (source.isFinal) positions.set(keyOf(source), null);
+      if (source.isFinal) positions.set(source.key, null);
     }
   }
 
@@ -53,7 +53,7 @@ export async function* readLogs(waiting: Waiting, ref: Ref, options: LogOptions)
     );
   }
   if (options.tail !== undefined) {
-    for (const source of sources) positions.set(keyOf(source), await startOfTail(host, source, options.tail));
+    for (const source of sources) positions.set(source.key, await startOfTail(host, source, options.tail));
   }
   if (!options.follow) return yield* drain(sources, true);
 

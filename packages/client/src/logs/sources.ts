@@ -9,6 +9,8 @@ import { logPlace } from "../view/attempts.ts";
 
 /** A stretch of a file that holds one stream of one attempt. */
 export interface Source {
+  /** Streams, tasks and attempts may share a stretch, which is then read once. */
+  key: string;
   stream: LogStream;
   attempt: number;
   task: number | null;
@@ -48,17 +50,12 @@ export function chooseSources(first: Folder, ref: Ref, options: LogOptions): (fo
       for (const attempt of task.slice((from[position] as number) - 1, only)) {
         for (const stream of streams) {
           const source = sourceOf(folder, at, task, attempt, stream);
-          // Streams and tasks may share a file, which is then read once.
-          if (source && !sources.has(keyOf(source))) sources.set(keyOf(source), source);
+          if (source && !sources.has(source.key)) sources.set(source.key, source);
         }
       }
     }
     return [...sources.values()];
   };
-}
-
-export function keyOf({ path, start }: Source): string {
-  return `${start} ${path}`;
 }
 
 function latestStarted(task: Task): number {
@@ -80,32 +77,33 @@ function sourceOf(
   };
   if (stream === "scheduler") {
     if (attempt.batch === undefined || folder.record.attached) return null;
-    return {
-      ...about,
-      path: layout.batchFile(folder.dir, attempt.batch, "scheduler.log"),
-      start: 0,
-      isFinal: false,
-    };
+    return { ...about, ...wholeFile(layout.batchFile(folder.dir, attempt.batch, "scheduler.log")) };
   }
   const place =
     attempt.startedAt === undefined && !about.isFinal ? null : logPlace(folder, index, attempt, stream);
   // Until the receipt says where an attempt begins in a file of the job's own, the file may hold other runs.
   if (!place || (!attempt[stream] && !place.path.startsWith(`${folder.dir}/`))) return null;
   if (folder.record.tasks !== null && attempt[stream] && !hasOwnFile(folder, stream)) {
-    return { ...about, task: null, path: place.path, start: 0, isFinal: false };
+    return { ...about, task: null, ...wholeFile(place.path) };
   }
   const next = task.slice(attempt.number).find((later) => later[stream]?.path === place.path)?.[stream];
   return {
     ...about,
+    // An attempt that wrote nothing begins where the next one does.
+    key: `${folder.record.attached ? "" : attempt.number} ${place.offset} ${place.path}`,
     path: place.path,
     start: place.offset,
     end: folder.record.attached ? undefined : next?.offset,
   };
 }
 
+function wholeFile(path: string) {
+  return { key: path, path, start: 0, isFinal: false };
+}
+
 function hasOwnFile({ record }: Folder, stream: "stdout" | "stderr"): boolean {
-  return (
-    Boolean(record.attached) ||
-    /%\d?[ajJ]/.test(String(record.spec[stream] ?? record.spec.stdout).replaceAll("%%", ""))
-  );
+  if (record.attached) return true;
+  // The tasks of a pack run under one scheduler id.
+  const own = Number(record.spec.pack ?? 1) > 1 ? /%\d?a/ : /%\d?[ajJ]/;
+  return own.test(String(record.spec[stream] ?? record.spec.stdout).replaceAll("%%", ""));
 }
