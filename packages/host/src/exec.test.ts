@@ -117,3 +117,13 @@ test("a command on this process's own streams ends as it would in a shell", asyn
   expect(await interact("no-such-program", [])).toMatchObject({ outcome: "not-started" });
   expect(process.listenerCount("SIGTERM")).toBe(listeners);
 });
+
+test("commands that are under way end with this process", async () => {
+  const before = process.listeners("exit");
+  const results = Promise.all([1, 2].map(() => createLocalHost().exec("sleep", ["600"])));
+  for (const listener of process.listeners("exit")) if (!before.includes(listener)) listener(0);
+  expect((await results).map(({ message }) => message)).toEqual(
+    Array(2).fill("sleep was killed by SIGTERM."),
+  );
+  expect(process.listeners("exit")).toEqual(before);
+});

@@ -11,6 +11,9 @@ const GRACE_MS = 1000;
 /** A timer that is set for longer fires at once. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
+/** The commands under way. They are ended with this process, as nothing would then hold them to their time. */
+const running = new Set<ChildProcess>();
+
 /** Runs a command on this machine. execa would triple the cost of each call, and takes 150 ms to load. */
 export async function exec(
   command: string,
@@ -42,11 +45,18 @@ export async function exec(
   // The command need not read all of its input.
   child.stdin?.on("error", () => {}).end(options.input);
 
+  if (running.add(child).size === 1) process.on("exit", killRunning);
   const { stopped, stdout, stderr } = await collect(child, timeout);
+  running.delete(child);
+  if (!running.size) process.off("exit", killRunning);
   if (!stopped && child.exitCode !== null)
     return { outcome: "exited", exitCode: child.exitCode, stdout, stderr };
   const message = `${command} ${stopped ?? `was killed by ${child.signalCode}.`}`;
   return { outcome: "unknown", message, stdout, stderr };
+}
+
+function killRunning(): void {
+  for (const child of running) child.kill();
 }
 
 /** Reads a process's output to its end. `stopped` says why we did not let it get there. */
