@@ -37,7 +37,7 @@ export interface Destination {
 
 export function homeOf(options: ClientOptions): string {
   const home = options.home || process.env.HPC_HOME || "~/.hpc";
-  return resolve(home.replace(/^~(?=\/|$)/, homedir()));
+  return resolve(home.replace(/^~(?=\/|$)/, homedir));
 }
 
 export async function destinationOf(

@@ -11,7 +11,7 @@ export function eventStream(
   let queue: ClientEvent[] = [];
   const collect = (event: ClientEvent) => queue.push(event);
   // Listening starts here and not at the first read, so that nothing in between is missed.
-  tracker.events.on("*", collect);
+  if (!signal.aborted) tracker.events.on("*", collect);
   signal.addEventListener("abort", () => tracker.events.off("*", collect));
 
   async function* read() {
