@@ -11,7 +11,7 @@ import { rebuild } from "./catalog/rebuild.ts";
 import { cancel } from "./control/cancel.ts";
 import { setHeld } from "./control/hold.ts";
 import { retry } from "./control/retry.ts";
-import { createDatasets } from "./datasets.ts";
+import { createDatasets } from "./datasets/datasets.ts";
 import { clusterOf, type Engine, type World } from "./engine/engine.ts";
 import { placeKey } from "./engine/update.ts";
 import { realWorld } from "./engine/world.ts";

@@ -13,7 +13,7 @@ import { isInlineScript, suggest } from "@hpc/core/internal";
 import { jobName } from "@hpc/core/script";
 import { checkPolicies } from "@hpc/policy";
 import { idiomWarnings } from "../convert-idioms.ts";
-import { resolveDataNeeds } from "../datasets.ts";
+import { resolveDataNeeds } from "../datasets/needs.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { StoredSpec } from "../folder/record.ts";
 import { pasteWarnings, readTypedDirectives } from "../pasted.ts";
