@@ -58,7 +58,7 @@ export async function createLabUser({ cli = CLI } = {}) {
 }
 
 /** setpriv becomes the command, so signals and exit codes need no relay. */
-const AS_USER = ["--reuid", LAB_USER, "--regid", LAB_USER, "--init-groups", "--"];
+export const AS_USER = ["--reuid", LAB_USER, "--regid", LAB_USER, "--init-groups", "--"];
 
 /** A version manager keeps Node in root's home. */
 async function reachableNode(folder: string): Promise<string> {

@@ -3,18 +3,17 @@ import { chownSync, existsSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Environment, Host } from "@hpc/core";
 import { createLocalHost } from "@hpc/host";
-import { LAB_USER } from "./lab-user.ts";
+import { AS_USER, LAB_USER } from "./lab-user.ts";
 
 /** This machine as the lab's ordinary user sees it: commands run as that user, who owns what is written. */
 export function createLabUserHost(): Host {
   const local = createLocalHost();
   const { uid, gid, home } = account();
-  const become = ["--reuid", LAB_USER, "--regid", LAB_USER, "--init-groups", "--"];
   return {
     ...local,
     info: async () => ({ ...(await local.info()), user: LAB_USER, home }),
     exec: (command, args, options = {}) =>
-      local.exec("setpriv", [...become, command, ...args], {
+      local.exec("setpriv", [...AS_USER, command, ...args], {
         ...options,
         cwd: options.cwd ?? home,
         env: { ...labUserEnv(), ...options.env },
