@@ -80,6 +80,15 @@ describe("submit", () => {
     [failed(POLICY), false, undefined],
     [failed("Resource temporarily unavailable"), true, "limit"],
     [failed("Unable to contact slurm controller (connect failure)"), true, "unreachable"],
+    [
+      exited(
+        1,
+        "",
+        'sbatch: s_p_parse_file: file "/etc/slurm/slurm.conf" is empty\nsbatch: error: ClusterName needs to be specified\nsbatch: fatal: Unable to process configuration file\n',
+      ),
+      true,
+      "unreachable",
+    ],
     [failed("Required partition not available (inactive or drain)"), true, undefined],
     [failed("Job dependency problem"), false, "dependency"],
     [failed("Invalid job array specification"), false, "array-size"],

@@ -266,6 +266,12 @@ describe("awkward output", () => {
   });
 });
 
+test("a nameless stub under the id of a forgotten job is not that job's end", async () => {
+  const stub = accounted({ JobName: "allocation", WorkDir: "" });
+  expect(await reports({ squeue: [], sacct: [stub] })).toEqual([]);
+  expect(await reports({ squeue: [], sacct: [accounted({})] })).toMatchObject([{ state: "SUCCEEDED" }]);
+});
+
 test("accounting's nameless stub for a task that ended at once is not the end of its array", async () => {
   const squeue = [queued({ JobID: "6", ArrayTaskID: "0" }), queued({ ArrayTaskID: "1", State: "COMPLETED" })];
   const sacct = [accounted({ JobName: "allocation", WorkDir: "" })];

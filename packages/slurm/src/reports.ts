@@ -16,7 +16,11 @@ export function mergeRecords(query: JobQuery, queued: JobRecord[], accounted: Jo
       (component === undefined ? workDir === newest.workDir : newest.component !== undefined));
   // A task's end can reach accounting before its start does. For a moment it then looks like the whole job's end.
   const arrays = new Set(queued.filter(({ task }) => task !== undefined).map(({ job }) => job));
-  const isStub = ({ job, task }: JobRecord) => task === undefined && arrays.has(job);
+  // Nor does it say yet whose it is, and a controller that has crashed gives the ids of forgotten jobs out again.
+  const isUnproven = ({ workDir, facts }: JobRecord) =>
+    query.token !== undefined && queued.length === 0 && !workDir && facts.name === "allocation";
+  const isStub = (record: JobRecord) =>
+    (record.task === undefined && arrays.has(record.job)) || isUnproven(record);
   const usable = accounted.filter((record) => isSameJob(record) && !isStub(record));
   const past = new Map(usable.map((record) => [recordKey(record), record]));
   const merged = new Map<string, JobRecord>();

@@ -18,6 +18,8 @@ const REFUSALS: readonly Rule[] = [
   ],
   [/submissions disabled|Required partition not available|nodes are busy|ports are in use/i, true],
   [/submission failed: .*(I\/O error writing script|try again)/i, true],
+  // slurm.conf is being written.
+  [/s_p_parse_file: file .* is empty/, true, "unreachable"],
   [/Invalid job array specification/, false, "array-size"],
   [/Job dependency problem/, false, "dependency"],
   [
