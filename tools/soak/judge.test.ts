@@ -23,11 +23,13 @@ const a = [aFails, aSucceeds, aTold];
 const b = [run("b", 1, 0), told("b", "SUCCEEDED", 1)];
 const bCancelled = told("b", "CANCELLED", 1, { cause: "DEPENDENCY" });
 const bForgotten = [sbatch("b", 12), crash];
+const aFailsForGood = [aFails, run("a", 2, 3), told("a", "FAILED", 2, { exitCode: 3 })];
 const faultsIn = (marks) => judge(WISHES, marks.flat(3)).faults;
 
 it.each([
   ["a clean run", [a, b]],
   ["a forgotten job that is LOST", [a, bForgotten, told("b", "LOST", 1)]],
+  ["a forgotten dependant whose upstream then fails", [aFailsForGood, bForgotten, told("b", "LOST", 1)]],
   ["a run that the crash cut short, and its retry", [start("a", 1, 12), crash, aSucceeds, aTold, b]],
 ])("passes %s", (_, marks) => {
   expect(faultsIn(marks)).toEqual([]);
@@ -47,7 +49,8 @@ it.each([
   ["ran more than 1 times", [a, run("b", 1, 3), run("b", 2, 0), told("b", "SUCCEEDED", 2)]],
   ["was not retried", [aFails, told("a", "FAILED", 1, { exitCode: 3 }), bCancelled]],
   ["ran before its edge", [aFails, b, aSucceeds, aTold]],
-  ["has an impossible edge", [aFails, run("a", 2, 3), told("a", "FAILED", 2, { exitCode: 3 }), b]],
+  ["has an impossible edge", [aFailsForGood, b]],
+  ["has an impossible edge", [aFailsForGood, told("b", "LOST", 1)]],
   ["has a wrong final state", [a, bCancelled]],
   ["ran after a wait had returned", [a, b.toReversed()]],
   ["has several final answers", [a, b, { ...b[1], id: "twin" }]],

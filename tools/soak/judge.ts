@@ -71,7 +71,7 @@ function faultsOf(story: Story, stories: Map<string, Story>): string[] {
         `ran before its edge ${edge.key} ${edge.job} was met`,
     ),
     ...tasks.map((task, at) => {
-      const fault = isBlocked ? blockedFault(task) : (runFault(task) ?? endFault(task, story));
+      const fault = isBlocked ? blockedFault(task, story) : (runFault(task) ?? endFault(task, story));
       return fault && `task ${at} ${fault}`;
     }),
   ];
@@ -102,7 +102,9 @@ function earliest(edge: Edge, stories: Map<string, Story>): number {
   return Math.max(-1, ...places);
 }
 
-function blockedFault({ told }: Task): string | undefined {
+function blockedFault({ told }: Task, { isExposed }: Story): string | undefined {
+  // Slurm forgot it while its edges were still open.
+  if (told?.state === "LOST" && isExposed) return undefined;
   if (told?.state !== "CANCELLED" || told.cause !== "DEPENDENCY")
     return `has an impossible edge, and is ${told?.state}`;
 }
