@@ -31,6 +31,16 @@ export async function stageOutages(
   }
 }
 
+/** After a crash Slurm drains each node on which it starts a job a second time. This is the administrator who undoes that. */
+export async function resumeNodes({ signal }: Workplace, { env }: PrivateSlurm): Promise<void> {
+  const run = execa({ env, extendEnv: false, reject: false, cancelSignal: signal });
+  while (await sleep(10_000, true, { signal }).catch(() => false)) {
+    const { stdout = "" } = await run`/usr/bin/sinfo --noheader --states=drain --format=%N:%E`;
+    for (const [, nodes = ""] of stdout.matchAll(/^(\S+):Duplicate jobid/gm))
+      await run`/usr/bin/scontrol update NodeName=${nodes} State=RESUME`;
+  }
+}
+
 /** Even an orderly stop drops the starts that are on their way to a node. The restart opens the partition again. */
 async function finishLaunches({ env }: PrivateSlurm, signal: AbortSignal): Promise<void> {
   const run = execa({ env, extendEnv: false });

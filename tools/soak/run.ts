@@ -7,7 +7,7 @@ import { type PrivateSlurm, startPrivateSlurm } from "../testing/private-slurm.t
 import { audit, runClient, type Workplace } from "./clients.ts";
 import { judge } from "./judge.ts";
 import { ofKind, readMarks } from "./marks.ts";
-import { stageOutages } from "./outages.ts";
+import { resumeNodes, stageOutages } from "./outages.ts";
 import { makePlan, type Plan, SIZES, wishesOf } from "./plan.ts";
 
 /** A wait hangs if no job runs and no wait returns for this long. */
@@ -56,6 +56,7 @@ async function play(plan: Plan, slurm: PrivateSlurm, folder: string): Promise<st
     ...plan.scripts.map((script, client) => runClient(place, client, script, () => stages++)),
     stageOutages(place, slurm, plan.outages, () => stages),
   ];
+  const tending = resumeNodes(place, slurm);
   const finish = async () => {
     await Promise.all(work);
     // What Slurm can still start could yet run a second time.
@@ -70,6 +71,7 @@ async function play(plan: Plan, slurm: PrivateSlurm, folder: string): Promise<st
     return [`${(error as Error).message}\nThe queue holds:\n${await queue().catch(String)}`];
   } finally {
     stop.abort();
+    await tending;
     cpSync(join(slurm.folder, "log"), join(folder, "slurm-logs"), { recursive: true });
   }
 }
