@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -46,6 +47,7 @@ async function play(plan: Plan, slurm: PrivateSlurm, folder: string): Promise<st
   writeFileSync(join(folder, "plan.json"), JSON.stringify(plan));
   writeFileSync(join(folder, "marks"), "");
   const stop = new AbortController();
+  setMaxListeners(0, stop.signal);
   const env = { ...slurm.env, HOME: folder, PATH: `${writeStandIns(folder)}:/usr/bin:/bin` };
   const place = { folder, env, signal: stop.signal };
   const queue = async () =>
