@@ -12,8 +12,8 @@ export const TIMED_OUT = 124;
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
 /**
- * Runs `work`, which may go on for long, with a signal that aborts at Ctrl-C, a kill, a hang-up or the timeout. Its reason is the exit
- * status that suits. A second Ctrl-C exits at once.
+ * Runs `work`, which may go on for long, with a signal that aborts at Ctrl-C, a kill, a hang-up or the
+ * timeout. Its reason is the exit status that suits. A second Ctrl-C exits at once.
  */
 export async function interruptible<Result>(
   timeout: Duration | undefined,

@@ -115,10 +115,11 @@ export function notFound(command: string, where = ""): { outcome: "not-started";
 
 export function findCommand(command: string, path = ""): string | null {
   const folders = command.includes("/") ? ["."] : path.split(delimiter).filter(Boolean);
-  const folder = folders.find((each) =>
-    isExecutable(command.startsWith("/") ? command : `${each}/${command}`),
-  );
-  return folder === undefined ? null : resolve(folder, command);
+  for (const folder of folders) {
+    const file = resolve(folder, command);
+    if (isExecutable(file)) return file;
+  }
+  return null;
 }
 
 function isExecutable(file: string): boolean {
@@ -131,20 +132,13 @@ function isExecutable(file: string): boolean {
   }
 }
 
-/** Tells the names that match one of `patterns`. */
-export function matching(patterns: readonly string[] = []): (name: string) => boolean {
-  const names = new Set(patterns);
-  const prefixes = patterns.filter((pattern) => pattern.endsWith("*")).map((pattern) => pattern.slice(0, -1));
-  return (name) => names.has(name) || prefixes.some((prefix) => name.startsWith(prefix));
-}
-
-export function environment({
-  baseEnv = process.env as Environment,
-  unset,
-  env,
-}: CommandOptions): NodeJS.ProcessEnv {
-  const isUnset = matching(unset);
-  const kept: NodeJS.ProcessEnv = Object.create(null);
-  for (const name of Object.keys(baseEnv)) if (!isUnset(name)) kept[name] = baseEnv[name];
+/** A command's variables. `inherited` serves when the options give no `baseEnv`. */
+export function environment(options: CommandOptions, inherited = process.env as Environment): Environment {
+  const { baseEnv = inherited, unset = [], env } = options;
+  const names = new Set(unset);
+  const prefixes = unset.filter((pattern) => pattern.endsWith("*")).map((pattern) => pattern.slice(0, -1));
+  const kept: Record<string, string> = Object.create(null);
+  for (const [name, value] of Object.entries(baseEnv))
+    if (!names.has(name) && !prefixes.some((prefix) => name.startsWith(prefix))) kept[name] = value;
   return Object.assign(kept, env);
 }

@@ -1,6 +1,7 @@
 import * as fs from "node:fs";
 import { homedir, hostname, userInfo } from "node:os";
 import { dirname } from "node:path";
+import { promisify } from "node:util";
 import type { Host } from "@hpc/core";
 import pLimit from "p-limit";
 import { draftOf } from "./draft.ts";
@@ -130,7 +131,7 @@ async function writeAndFlush(path: string, text: string, mode: number): Promise<
   const file = fs.openSync(path, "wx", mode);
   try {
     fs.writeFileSync(file, text);
-    await new Promise<void>((done, fail) => fs.fsync(file, (error) => (error ? fail(error) : done())));
+    await promisify(fs.fsync)(file);
   } finally {
     fs.closeSync(file);
   }

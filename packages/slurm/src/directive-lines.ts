@@ -12,6 +12,8 @@ export function directiveLines(script: string): DirectiveLine[] {
   const found: DirectiveLine[] = [];
   let isLate = false;
   script.split("\n").forEach((whole, at) => {
+    // Most of a script is its body.
+    if (isLate && !whole.includes("#S")) return;
     const [, indent, text] = /^([ \t]*)#(?:SBATCH|SLURM(?=[ \t]+-))(.*)$/s.exec(whole) ?? [];
     if (text === undefined) isLate ||= !/^\uFEFF?[ \t\r\v\f]*(#|$)/.test(whole);
     else found.push({ text, line: at + 1, ignored: isLate ? "late" : indent ? "indented" : undefined });

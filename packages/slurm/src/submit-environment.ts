@@ -64,15 +64,9 @@ export function variablesToUnset(script: string, env: Environment | NodeJS.Proce
   ];
 }
 
-/** Most of a script is the wrapper, which need not be read. */
-function afterDirectives(script: string): number | undefined {
-  const end = script.indexOf("\n", script.lastIndexOf("#S"));
-  return end < 0 ? undefined : end;
-}
-
 function optionNames(script: string): string[] {
   try {
-    const words = directiveLines(script.slice(0, afterDirectives(script)))
+    const words = directiveLines(script)
       .filter(({ ignored }) => !ignored)
       .flatMap(({ text, line }) => splitWords(text).words.map((word) => ({ text: word, at: line })));
     return parseOptions(words).flatMap(({ name, isKnown }) => (isKnown ? name : []));

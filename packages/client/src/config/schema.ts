@@ -16,7 +16,7 @@ export type Profile = z.output<ReturnType<typeof profileSchema>>;
 
 export function configSchema() {
   return sparseObject({
-    defaultProfile: () => line(),
+    defaultProfile: line,
     plugins: () => list(line()),
     presetPaths: () => list(line()),
     // The monitor checks its own section, so that a bad edit there stops no job.
@@ -31,25 +31,25 @@ export function configSchema() {
 
 function profileSchema() {
   return sparseObject({
-    scheduler: () => line(),
-    preset: () => line(),
-    host: () => line(),
+    scheduler: line,
+    preset: line,
+    host: line,
     sshArgs: () => list(line()),
     options: () => z.record(z.string(), z.unknown()),
-    defaults: () => sharedSettings(),
-    retry: () => retrySchema(),
+    defaults: sharedSettings,
+    retry: retrySchema,
     retention: () =>
       object({
         folders: duration({ zero: true }).optional(),
         records: duration({ zero: true }).optional(),
         keepFailed: boolean().optional(),
       }),
-    notify: () => targetsSchema(),
-    jobsDir: () => line(),
-    node: () => line(),
-    followUp: () => sharedSettings(),
-    polling: () => pollingSchema(),
-    lostAfter: () => duration(),
+    notify: targetsSchema,
+    jobsDir: line,
+    node: line,
+    followUp: sharedSettings,
+    polling: pollingSchema,
+    lostAfter: duration,
   }).superRefine((profile, context) => {
     if (!profile.options || profile.scheduler) return;
     const message = "belong to one scheduler. Name it in this profile, like scheduler: NAME.";

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { ConfigError, NotFoundError } from "@hpc/core";
 import type { Dataset, Datasets } from "../api.ts";
 import type { Engine } from "../engine/engine.ts";
+import { pathOn } from "../host-path.ts";
 import type { Destination } from "../settings.ts";
 import { changeManifest, clusterName, findDataset, keyOf, readManifest, variableOf } from "./manifest.ts";
 
@@ -42,11 +43,7 @@ export function createDatasets(
         throw new ConfigError(
           `Give the absolute path of ${name} on ${cluster}, not ${JSON.stringify(written)}.`,
         );
-      const { home: userHome } = await here.host.info();
-      const path = posix.resolve(
-        here.host.alias === null ? "." : userHome,
-        written.replace(/^~(?=\/|$)/, () => userHome),
-      );
+      const path = await pathOn(here.host, written);
       const draft = { name, cluster: cluster ?? clusterName(here), path, verifiedAt: null, missing: false };
       const entry = isHere ? await look(draft) : draft;
       if (entry.missing)

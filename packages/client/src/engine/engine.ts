@@ -49,8 +49,8 @@ export interface Cluster {
   poll: Poll | null;
   /** A poll that this process is waiting for. */
   polling: Promise<void> | null;
-  /** Runs a few submit commands at a time, so that they neither flood the scheduler nor wait on each other. */
-  inTurn: LimitFunction;
+  /** The connection's, a few at a time, so that they neither flood the scheduler nor wait on each other. */
+  submit: Connection["submit"];
   /** Hands a few more jobs over at a time, so that some wait for the disk while others wait for the scheduler. */
   inHand: LimitFunction;
   /** Until when each kind of job is not offered again, after the scheduler turned one away for now. */
@@ -84,7 +84,8 @@ export async function clusterOf(engine: Engine, target: Target): Promise<Cluster
   const host = engine.hostOf(target.host);
   const options = validate(scheduler.optionsSchema, target.options);
   const connection = scheduler.connect({ host, options, stateDirectory: target.stateDirectory });
-  const cluster = {
+  const inTurn = pLimit(4);
+  const cluster: Cluster = {
     key,
     host,
     scheduler,
@@ -92,7 +93,7 @@ export async function clusterOf(engine: Engine, target: Target): Promise<Cluster
     connection,
     poll: null,
     polling: null,
-    inTurn: pLimit(4),
+    submit: (request) => inTurn(() => connection.submit(request)),
     inHand: pLimit(8),
     pauses: new Map(),
   };

@@ -23,7 +23,7 @@ export async function send(
   }
   const { warnings, ...request } = prepared;
   const reply = await cluster
-    .inTurn(() => cluster.connection.submit(request))
+    .submit(request)
     .catch((error: Error): Submission => ({ outcome: "unknown", message: error.message }));
   return reply.outcome === "accepted"
     ? { ...reply, warnings: [...warnings, ...(reply.warnings ?? [])] }

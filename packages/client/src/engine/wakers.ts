@@ -116,7 +116,7 @@ function wishOf(
 }
 
 async function sendWaker(engine: Engine, cluster: Cluster, folder: Folder, wish: Wish): Promise<Submission> {
-  const { host, scheduler, options, connection } = cluster;
+  const { host, scheduler, options } = cluster;
   const { dir, record } = folder;
   const { node, entryPoint } = record.followUp as NonNullable<JobRecord["followUp"]>;
   const command = [node, entryPoint].map(quoteInline).join(" ");
@@ -143,7 +143,7 @@ async function sendWaker(engine: Engine, cluster: Cluster, folder: Folder, wish:
   await host.makeDirectory(managed.directory);
   await host.write(path, script, { executable: true });
   const { env } = await environmentOf(engine, cluster, folder);
-  return cluster.inTurn(() => connection.submit({ script, path, cwd: dir, env }));
+  return cluster.submit({ script, path, cwd: dir, env });
 }
 
 export function wakerSpec({ id, spec, followUp }: JobRecord, scheduler: Scheduler): JobSpec {

@@ -1,4 +1,3 @@
-import { posix } from "node:path";
 import { type JobSpec, SpecError } from "@hpc/core";
 import { formatArray, parseArray } from "@hpc/core/script";
 import type { Candidate } from "@hpc/topology";
@@ -12,6 +11,7 @@ import type { StoredEnvironment } from "../folder/environment.ts";
 import { type Batch, firstProgress, type Progress, type Task } from "../folder/progress.ts";
 import { FOLDER_FORMAT, type JobRecord, storeSpec, taskIdsOf } from "../folder/record.ts";
 import { canonical } from "../folder/requests.ts";
+import { pathOn } from "../host-path.ts";
 import { routesOf } from "../notify/targets.ts";
 import type { Destination } from "../settings.ts";
 import { cautions } from "./cautions.ts";
@@ -134,11 +134,7 @@ export function rehearse(
 }
 
 export async function workingFolder({ destination: { host } }: Workshop, cwd = "."): Promise<string> {
-  const { home } = await host.info();
-  const path = posix.resolve(
-    host.alias === null ? "." : home,
-    cwd.replace(/^~(?=\/|$)/, () => home),
-  );
+  const path = await pathOn(host, cwd);
   const refuse = (problem: string) => new SpecError(problem, { path: ["cwd"] });
   if (/\p{Cc}/u.test(path))
     throw refuse(`${JSON.stringify(path)} holds a control character. Use another folder.`);

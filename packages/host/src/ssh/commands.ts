@@ -1,6 +1,6 @@
 import { constants } from "node:os";
 import type { CommandOptions, CommandResult } from "@hpc/core";
-import { DEFAULT_TIMEOUT_MS, matching, notFound } from "../exec.ts";
+import { DEFAULT_TIMEOUT_MS, environment, notFound } from "../exec.ts";
 import type { Reply } from "./frames.ts";
 import { type Call, word, words } from "./requests.ts";
 import { UnreachableError } from "./unreachable.ts";
@@ -19,9 +19,7 @@ export async function runCommand(
 ): Promise<CommandResult> {
   const refuse = (why: string) =>
     ({ outcome: "not-started", message: `${command} could not be started: ${why}.` }) as const;
-  const isUnset = matching(options.unset);
-  const kept = Object.entries(options.baseEnv ?? {}).filter(([name]) => !isUnset(name));
-  const variables = Object.entries({ ...Object.fromEntries(kept), ...options.env });
+  const variables = Object.entries(environment(options, {}));
   const given = [command, ...args, options.cwd ?? "", ...variables.map((pair) => pair.join("="))];
   if (given.some((text) => text.includes("\0"))) return refuse("it was given a NUL byte");
   if (given.some((text) => Buffer.byteLength(text) > MAX_WORD_BYTES))
